@@ -1,0 +1,42 @@
+// Builds dist/: the command, the library, the inspector's page and the type declarations; and the config's JSON Schema.
+import { execFileSync } from 'node:child_process'
+import { chmodSync, cpSync, existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
+import { createRequire } from 'node:module'
+import { dirname, join } from 'node:path'
+import { fileURLToPath, pathToFileURL } from 'node:url'
+import { build } from 'esbuild'
+
+process.chdir(fileURLToPath(new URL('..', import.meta.url)))
+rmSync('dist', { recursive: true, force: true })
+
+const forNode = {
+  bundle: true,
+  platform: 'node',
+  format: 'esm',
+  target: 'node20',
+  packages: 'external',
+  logLevel: 'warning',
+}
+await build({ ...forNode, entryPoints: ['src/bin.ts', 'src/index.ts'], outdir: 'dist', splitting: true })
+chmodSync('dist/bin.js', 0o755)
+
+if (existsSync('ui')) {
+  await build({
+    entryPoints: ['ui/inspector.ts', 'ui/inspector.css'],
+    outdir: 'dist/ui',
+    bundle: true,
+    minify: true,
+    target: 'es2022',
+  })
+  for (const name of ['index.html', 'icon.svg']) cpSync(join('ui', name), join('dist/ui', name))
+}
+
+await build({ ...forNode, entryPoints: ['src/config/json-schema.ts'], outfile: 'dist/json-schema.js' })
+const { jsonSchema } = await import(pathToFileURL('dist/json-schema.js'))
+writeFileSync('config.schema.json', `${JSON.stringify(jsonSchema(), null, 2)}\n`)
+rmSync('dist/json-schema.js')
+
+const manifest = createRequire(import.meta.url).resolve('typescript/package.json')
+const tsc = join(dirname(manifest), JSON.parse(readFileSync(manifest, 'utf8')).bin.tsc)
+execFileSync(process.execPath, [tsc, '-p', 'tsconfig.build.json'], { stdio: 'inherit' })
+writeFileSync('dist/.built', '')
