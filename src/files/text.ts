@@ -1,0 +1,68 @@
+import { isUtf8 } from 'node:buffer'
+import { readFileSync } from 'node:fs'
+import { codeOf, SetupError } from './setup-error.js'
+
+export interface Encoding {
+  name: 'utf-8' | 'utf-16le' | 'utf-16be'
+  bom: boolean
+}
+
+const LONE_SURROGATE = /\p{Surrogate}/u
+
+/** Reads a file's bytes, or says in plain words why not. */
+export function readBytes(file: string): Buffer {
+  try {
+    return readFileSync(file)
+  } catch (error) {
+    const reasons: Record<string, string> = {
+      ENOENT: 'the file does not exist. Create it, or correct the path.',
+      EISDIR: 'this is a folder, and a file is expected.',
+      EACCES: 'the file may not be read. Check its permissions.',
+    }
+    throw new SetupError({ file, message: reasons[codeOf(error) ?? ''] ?? `cannot be read (${codeOf(error)}).` })
+  }
+}
+
+export function readText(file: string): string {
+  return decode(readBytes(file), file).text
+}
+
+/** Decodes UTF-8 or UTF-16, with or without a byte-order mark. Other bytes are an error, never a guess. */
+export function decode(bytes: Buffer, file: string): { text: string; encoding: Encoding } {
+  const encoding = detect(bytes)
+  const refuse = (line: number): SetupError =>
+    new SetupError({ file, line, message: `not valid ${encoding.name.toUpperCase()} text. Save the file as UTF-8.` })
+  let text: string
+  if (encoding.name === 'utf-8') {
+    if (!isUtf8(bytes)) {
+      const lines = bytes.toString('latin1').split(/\r\n?|\n/)
+      throw refuse(lines.findIndex((line) => !isUtf8(Buffer.from(line, 'latin1'))) + 1)
+    }
+    text = bytes.toString()
+  } else {
+    const even = bytes.subarray(0, bytes.length - (bytes.length % 2))
+    text = (encoding.name === 'utf-16be' ? Buffer.from(even).swap16() : even).toString('utf16le')
+    if (even.length < bytes.length) throw refuse(lineAt(text, text.length))
+    if (LONE_SURROGATE.test(text)) throw refuse(lineAt(text, text.search(LONE_SURROGATE)))
+  }
+  if (text.includes('\0')) throw refuse(lineAt(text, text.indexOf('\0')))
+  return { text: encoding.bom ? text.slice(1) : text, encoding }
+}
+
+export function encode(text: string, { name, bom }: Encoding): Buffer {
+  const bytes = Buffer.from(bom ? `\uFEFF${text}` : text, name === 'utf-8' ? 'utf8' : 'utf16le')
+  return name === 'utf-16be' ? bytes.swap16() : bytes
+}
+
+export function lineAt(text: string, offset: number): number {
+  return (text.slice(0, offset).match(/\r\n?|\n/g)?.length ?? 0) + 1
+}
+
+function detect([a, b, c]: Buffer): Encoding {
+  if (a === 0xff && b === 0xfe) return { name: 'utf-16le', bom: true }
+  if (a === 0xfe && b === 0xff) return { name: 'utf-16be', bom: true }
+  // These files start with an ASCII character, whose other byte in UTF-16 is zero.
+  if (a && b === 0) return { name: 'utf-16le', bom: false }
+  if (a === 0 && b) return { name: 'utf-16be', bom: false }
+  return { name: 'utf-8', bom: a === 0xef && b === 0xbb && c === 0xbf }
+}

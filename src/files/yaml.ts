@@ -1,0 +1,59 @@
+import type * as Yaml from 'yaml'
+import { ExactNumber, NUMBER_MARK, needsExactness } from '../json/exact-number.js'
+import { reviveNumbers, toJson } from '../json/parse.js'
+import type { Document, KeyPath } from './document.js'
+import { onDemand } from './on-demand.js'
+import { messageOf, SetupError } from './setup-error.js'
+import { lineAt } from './text.js'
+
+export const yamlLibrary = (): typeof Yaml => onDemand('yaml')
+
+export function parseYaml(text: string, file: string): Document & { tree: Yaml.Document.Parsed } {
+  const yaml = yamlLibrary()
+  // Pretty errors quote the line, which may hold a password.
+  const tree = yaml.parseDocument(text.replace(/\r(?!\n)/g, '\n'), { merge: true, prettyErrors: false })
+  const [error] = tree.errors
+  if (error)
+    throw new SetupError({ file, line: lineAt(text, error.pos[0]), message: `not valid YAML: ${error.message}.` })
+  yaml.visit(tree, {
+    Scalar(role, node) {
+      if (role !== 'key' && typeof node.value === 'number' && needsExactness(node.source ?? '')) {
+        node.value = NUMBER_MARK + node.source
+      }
+    },
+  })
+  const lineOf = (path: KeyPath): number => {
+    let node: unknown = tree.contents
+    let offset = tree.contents?.range[0] ?? 0
+    for (const step of path) {
+      const pair = yaml.isMap(node) ? node.items.find(({ key }) => String(key) === step) : undefined
+      const found = yaml.isSeq(node) ? node.items[Number(step)] : pair?.key
+      if (!yaml.isNode(found)) break
+      offset = found.range?.[0] ?? offset
+      node = pair ? pair.value : found
+    }
+    return lineAt(text, offset)
+  }
+  try {
+    const value: unknown = tree.toJS({ maxAliasCount: 10_000 })
+    return { value: value === null ? undefined : reviveNumbers(toJson(value)), lineOf, tree }
+  } catch (cause) {
+    throw new SetupError({ file, message: `not usable YAML: ${messageOf(cause).split('\n')[0]}.` })
+  }
+}
+
+const EXACT_NUMBER_TAG: Yaml.ScalarTag = {
+  tag: 'tag:yaml.org,2002:float',
+  default: true,
+  identify: (value) => value instanceof ExactNumber,
+  resolve: Number,
+  stringify: (node) => String(node.value),
+}
+
+/** Writes a value as YAML without a final line break. Strings stay on one line, so the text can be indented freely. */
+export function stringifyYaml(value: unknown, options: Yaml.ToStringOptions = {}): string {
+  const { Document } = yamlLibrary()
+  return new Document(value, { customTags: [EXACT_NUMBER_TAG], aliasDuplicateObjects: false, merge: true })
+    .toString({ lineWidth: 0, blockQuote: false, doubleQuotedAsJSON: true, ...options })
+    .replace(/\n$/, '')
+}

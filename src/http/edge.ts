@@ -1,0 +1,103 @@
+import { METHODS } from 'node:http'
+import { isIP } from 'node:net'
+import { hostname } from 'node:os'
+import type { Request, Response } from 'express'
+import helmet from 'helmet'
+import type { Config } from '../config/config.js'
+import { onDemand } from '../files/on-demand.js'
+import type { Logger } from '../log/logger.js'
+import { isRead } from '../routing/route.js'
+import { chain, type Stage } from './chain.js'
+import { crossOrigin } from './cross-origin.js'
+import { exchangeOf, trace } from './exchange.js'
+import { bareHost, hostMatches, isLoopback } from './hosts.js'
+import { HttpError } from './http-error.js'
+import { pathOf } from './location.js'
+import { originCheck } from './origins.js'
+
+type EdgeConfig = Pick<Config, 'cors' | 'gzip' | 'host' | 'hostnames' | 'includeJsonServerMiddlewares'>
+
+/** What every request meets first: safe headers, CORS, the checks on host and origin, one method and one path. */
+export function edge(config: EdgeConfig, log: Logger): Stage {
+  const extras = config.includeJsonServerMiddlewares
+  const isAllowed = originCheck(config.cors ? config.cors.origins : undefined)
+  const ownNames = [...config.hostnames, ...(config.host ? [config.host, hostname(), `${hostname()}.local`] : [])]
+
+  // A page that points its own name at 127.0.0.1 gets past the browser's origin rules. Over HTTPS the certificate stops it.
+  function checkHost(req: Request): void {
+    if ('encrypted' in req.socket || exchangeOf(req).hostIsKnown) return
+    const name = bareHost(req.headers.host ?? 'localhost')
+    if (isLoopback(name) || isIP(name) || ownNames.some((own) => hostMatches(own, name))) return
+    throw new HttpError(403, `This server does not answer to the name "${name}". If it should, add it to "hostnames".`)
+  }
+
+  function checkOrigin(req: Request): void {
+    const { origin } = req.headers
+    if (!origin || (isRead(req.method) && !exchangeOf(req).upgrade) || isAllowed(origin, req)) return
+    const detail = `A page at ${origin} may not write here. To allow it, add it to "cors.origins".`
+    log.warn(detail)
+    throw new HttpError(403, detail)
+  }
+
+  return chain([
+    safeHeaders(),
+    extras && config.cors && crossOrigin(config.cors, isAllowed),
+    extras && config.gzip && compress(),
+    function admit(req, _res, next) {
+      checkHost(req)
+      checkOrigin(req)
+      overrideMethod(req)
+      req.query = {}
+      exchangeOf(req).callerPath = pathOf(req)
+      next()
+    },
+  ])
+}
+
+function safeHeaders(): Stage {
+  // HSTS would hold for every port of localhost, and break http://localhost:4200; the other two break its requests.
+  return helmet({
+    strictTransportSecurity: false,
+    contentSecurityPolicy: { directives: { upgradeInsecureRequests: null } },
+    crossOriginResourcePolicy: { policy: 'cross-origin' },
+  })
+}
+
+/** Lifts the policies that suit an API from a response that is the user's own page. */
+export function allowOwnPage(res: Response): void {
+  for (const name of ['Content-Security-Policy', 'Cross-Origin-Opener-Policy', 'Referrer-Policy'])
+    res.removeHeader(name)
+}
+
+function compress(): Stage {
+  let middleware: Stage | undefined
+  return function gzip(req, res, next) {
+    if (!req.headers['accept-encoding']) return next()
+    const compression = onceLoaded()
+    return compression(req, res, next)
+  }
+
+  function onceLoaded(): Stage {
+    if (middleware) return middleware
+    const compression = onDemand<typeof import('compression')>('compression')
+    middleware = compression({
+      filter: (req, res) =>
+        !exchangeOf(req).isForwarded &&
+        res.statusCode !== 206 &&
+        !String(res.getHeader('Content-Type')).startsWith('text/event-stream') &&
+        compression.filter(req, res),
+    })
+    return middleware
+  }
+}
+
+// Applied once, ahead of the guard, so that no later stage can see another method than the guard did.
+function overrideMethod(req: Request): void {
+  const header = req.headers['x-http-method-override']
+  if (header === undefined) return
+  delete req.headers['x-http-method-override']
+  const method = String(header).split(',', 1)[0]?.trim().toUpperCase() ?? ''
+  if (req.method !== 'POST' || !METHODS.includes(method)) return
+  trace(req, 'edge', `POST overridden as ${method}`)
+  req.method = method
+}

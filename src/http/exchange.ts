@@ -1,0 +1,62 @@
+import type { IncomingMessage } from 'node:http'
+import type { Duplex } from 'node:stream'
+import type { HttpError } from './http-error.js'
+
+/** One thing that happened to a request on its way. */
+export interface Step {
+  stage: string
+  note: string
+}
+
+/** What the stages know about a request beyond what Node.js and Express hold. */
+export class Exchange {
+  readonly startedAt: number = performance.now()
+  readonly steps: Step[] = []
+  /** The URL as the caller wrote it. */
+  readonly url: string
+  /** The normalized path that the caller asked for. */
+  callerPath = '/'
+  /** The normalized path now, after modules and rewrites. */
+  path = '/'
+  /** The value of `req.url` that `path` was taken from. */
+  seenUrl = ''
+  /** The body as it was sent, once it has been read. */
+  rawBody: Buffer | undefined
+  /** Why the body cannot be used here. It is kept back while the upstream may still take the request. */
+  bodyError: HttpError | undefined
+  /** Set for a WebSocket handshake: the socket, and the bytes that followed the headers. */
+  upgrade: { socket: Duplex; head: Buffer } | undefined
+  /** The guard of the server that took the request, for the auth middleware that modules import. */
+  guard: object | undefined
+  /** The sandbox that the request works in, if it names one. */
+  workspace: object | undefined
+  /** What the caller logged in with. */
+  credential: object | undefined
+  /** Fires when the server begins to shut down. */
+  stopping: AbortSignal | undefined
+  /** Why the credentials that the caller sent do not count. */
+  loginFlaw: string | undefined
+  /** The route is public, so a caller with no login has not been vouched for by any guard. */
+  isPublic = false
+  /** The host name was chosen by a listener's config, so it needs no check. */
+  hostIsKnown = false
+  /** The response is another server's, and goes out as it came. */
+  isForwarded = false
+
+  constructor(req: IncomingMessage) {
+    this.url = req.url ?? '/'
+  }
+}
+
+const EXCHANGE = Symbol('exchange')
+
+export function exchangeOf(req: IncomingMessage): Exchange {
+  const holder = req as IncomingMessage & { [EXCHANGE]?: Exchange }
+  holder[EXCHANGE] ??= new Exchange(req)
+  return holder[EXCHANGE]
+}
+
+/** Notes a step for the verbose log and the inspector. */
+export function trace(req: IncomingMessage, stage: string, note: string): void {
+  exchangeOf(req).steps.push({ stage, note })
+}

@@ -1,0 +1,30 @@
+import { isIP } from 'node:net'
+
+/** Whether a host name or address, with or without IPv6 brackets, is this machine's loopback. */
+export function isLoopback(host: string): boolean {
+  const name = bareHost(host)
+  if (isIP(name)) return name === '::1' || /^(::ffff:)?127\./.test(name)
+  return name === 'localhost' || name.endsWith('.localhost')
+}
+
+/** Whether a host to listen on means "every address". */
+export function isEveryAddress(host: string): boolean {
+  return host === '0.0.0.0' || host === '::'
+}
+
+/** A `Host` header's name: lower case, with no port, brackets or final dot. */
+export function bareHost(host: string): string {
+  const name = isIP(host) ? host : (/^\[(.*)\]/.exec(host)?.[1] ?? host.replace(/:\d*$/, ''))
+  return name.toLowerCase().replace(/\.$/, '')
+}
+
+/** A host as a URL holds it: an IPv6 address needs brackets. */
+export function urlHost(host: string): string {
+  return isIP(host) === 6 ? `[${host}]` : host
+}
+
+/** Matches a name against another, in which a leading `*.` stands for any subdomain. */
+export function hostMatches(pattern: string, name: string): boolean {
+  const wanted = pattern.toLowerCase()
+  return wanted.startsWith('*.') ? name.endsWith(wanted.slice(1)) : name === wanted
+}

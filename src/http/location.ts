@@ -1,0 +1,44 @@
+import type { Request } from 'express'
+import { encodePath, normalizePath, splitUrl } from '../routing/path.js'
+import { parseQuery, stringifyQuery } from '../routing/query.js'
+import type { Location } from '../routing/rewrite-rule.js'
+import { exchangeOf } from './exchange.js'
+import { HttpError } from './http-error.js'
+
+/** The request's normalized path. If a module has assigned `req.url`, the path and the query follow it. */
+export function pathOf(req: Request): string {
+  const exchange = exchangeOf(req)
+  if (req.url === exchange.seenUrl) return exchange.path
+  const [raw, search] = splitUrl(req.url.startsWith('/') ? req.url : req.url.replace(/^https?:\/\/[^/?]*/i, ''))
+  const path = normalizePath(raw)
+  if (path === undefined) {
+    throw new HttpError(400, 'The path has a broken percent-escape, a NUL or an escaped "..". Correct the URL.')
+  }
+  if (search !== splitUrl(exchange.seenUrl)[1]) req.query = { ...req.query, ...parseQuery(search) }
+  const slash = path !== '/' && raw.endsWith('/') ? '/' : ''
+  settle(req, path, slash + (search && `?${search}`))
+  return path
+}
+
+/** Sends the request on to another path and query. */
+export function moveTo(req: Request, { path, query }: Location): void {
+  const search = query === req.query ? splitUrl(req.url)[1] : stringifyQuery(query)
+  req.query = query
+  settle(req, path, search && `?${search}`)
+}
+
+function settle(req: Request, path: string, suffix: string): void {
+  const exchange = exchangeOf(req)
+  exchange.path = path
+  req.url = exchange.seenUrl = encodePath(path) + suffix
+}
+
+/** This server's origin, as the caller spelled it. */
+export function originOf(req: Request): string {
+  return `${'encrypted' in req.socket ? 'https' : 'http'}://${req.headers.host ?? 'localhost'}`
+}
+
+/** The absolute URL that the caller used, without its query. */
+export function callerUrlOf(req: Request): string {
+  return originOf(req) + encodePath(exchangeOf(req).callerPath)
+}

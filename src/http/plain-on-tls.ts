@@ -1,0 +1,36 @@
+import { createServer } from 'node:http'
+import type { Socket } from 'node:net'
+import type { Server } from 'node:tls'
+
+const TLS_HANDSHAKE = 0x16
+const FIRST_BYTE_TIMEOUT_MS = 60_000
+
+/** Makes an HTTPS server redirect `http://` requests to itself, which would otherwise end as a dropped connection. */
+export function redirectPlainHttp(server: Server): void {
+  const plain = createServer((req, res) => {
+    const host = /^[\w.:[\]-]+$/.test(req.headers.host ?? '') ? req.headers.host : 'localhost'
+    const target = `https://${host}${req.url?.startsWith('/') ? req.url : '/'}`
+    // 307 keeps the method and is not cached, so the port can serve plain HTTP another day.
+    res.writeHead(307, {
+      Location: target,
+      'Content-Type': 'text/plain; charset=utf-8',
+      'X-Content-Type-Options': 'nosniff',
+      Connection: 'close',
+    })
+    res.end(`This port speaks HTTPS. Use ${target}\n`)
+  })
+  const startTls = server.listeners('connection') as ((socket: Socket) => void)[]
+  server.removeAllListeners('connection').on('connection', (socket: Socket) => {
+    const drop = (): void => void socket.destroy()
+    socket.on('error', drop).setTimeout(FIRST_BYTE_TIMEOUT_MS, drop)
+    socket.once('data', (first: Buffer) => {
+      socket.setTimeout(0, drop).pause().unshift(first)
+      if (first[0] === TLS_HANDSHAKE) {
+        for (const listener of startTls) listener.call(server, socket)
+      } else {
+        plain.emit('connection', socket)
+        socket.resume()
+      }
+    })
+  })
+}

@@ -1,0 +1,52 @@
+import { hash } from 'node:crypto'
+import type { Request, Response } from 'express'
+import { stringify } from '../json/exact-number.js'
+import { valuesOf } from '../routing/query.js'
+import { isRead } from '../routing/route.js'
+import { exchangeOf } from './exchange.js'
+import { HttpError } from './http-error.js'
+
+/** The text of every JSON answer: indented as json-server's, with long numbers digit for digit. */
+export function jsonText(value: unknown): string {
+  return stringify(value, 2)
+}
+
+export function etagOf(text: string): string {
+  return `"${hash('sha1', text, 'base64url')}"`
+}
+
+/**
+ * Sends data as JSON, or as JSONP if the query names a `callback`. A script tag on any site can run JSONP, and would
+ * send the login cookie along, so only a caller with no credentials gets it.
+ */
+export function answerJson(req: Request, res: Response, value: unknown): void {
+  const callback = 'callback' in req.query && valuesOf(req.query, 'callback')[0]
+  if (!callback) sendJson(req, res, value)
+  else if (!req.user && exchangeOf(req).isPublic) sendJsonp(res, callback, value)
+  else if (isRead(req.method))
+    throw new HttpError(403, 'JSONP is for public data only. Use fetch, and leave out "callback".')
+  else sendJson(req, res, value)
+}
+
+/** Sends JSON with an ETag, or 304 to a caller who has it. */
+export function sendJson(req: Request, res: Response, value: unknown): void {
+  const text = jsonText(value)
+  if (!res.hasHeader('ETag')) res.setHeader('ETag', etagOf(text))
+  if (!res.hasHeader('Cache-Control')) res.setHeader('Cache-Control', 'no-cache')
+  if ('if-none-match' in req.headers && req.fresh) {
+    res.status(304).end()
+    return
+  }
+  res.setHeader('Content-Type', 'application/json; charset=utf-8')
+  res.setHeader('Content-Length', Buffer.byteLength(text))
+  res.end(text)
+}
+
+/** Sends JSON wrapped in a call, for a script tag. The name keeps only what a JavaScript reference can hold. */
+export function sendJsonp(res: Response, callback: string, value: unknown): void {
+  const name = callback.replace(/[^\w$.[\]]/g, '')
+  const text = jsonText(value)
+    .replace(/\u2028/g, '\\u2028')
+    .replace(/\u2029/g, '\\u2029')
+  res.type('text/javascript').send(`/**/ typeof ${name} === 'function' && ${name}(${text});`)
+}
