@@ -1,0 +1,14 @@
+const UNITS: Record<string, number> = { ns: 1e-6, us: 1e-3, µs: 1e-3, ms: 1, s: 1e3, m: 6e4, h: 36e5, d: 864e5 }
+const PART = /(\d+(?:\.\d+)?)\s*(ns|us|µs|ms|s|m|h|d)\s*/g
+
+/**
+ * Reads `250ms`, `15m` or `1m 30s` as milliseconds. Undefined for anything else.
+ *
+ * @param bare The milliseconds that a number with no unit counts.
+ */
+export function parseDuration(value: number | string, bare: number): number | undefined {
+  const text = String(value).trim()
+  if (/^\d+(\.\d+)?$/.test(text)) return Number(text) * bare
+  if (text === '' || text.replace(PART, '') !== '') return undefined
+  return [...text.matchAll(PART)].reduce((sum, [, amount, unit = '']) => sum + Number(amount) * (UNITS[unit] ?? 0), 0)
+}
