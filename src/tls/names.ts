@@ -1,0 +1,51 @@
+import type { X509Certificate } from 'node:crypto'
+import { BlockList, isIP } from 'node:net'
+
+export const LOOPBACK_NAMES: readonly string[] = ['localhost', '*.localhost', '127.0.0.1', '::1']
+
+const LOCAL_DOMAINS = ['localhost', 'test', 'local', 'internal']
+const LOCAL_NETWORKS = [
+  '127.0.0.0/8',
+  '10.0.0.0/8',
+  '172.16.0.0/12',
+  '192.168.0.0/16',
+  '169.254.0.0/16',
+  '::1/128',
+  'fc00::/7',
+  'fe80::/10',
+]
+
+/** What a new local authority may vouch for: domains with all below them, and networks in CIDR notation. */
+export function constraintsFor(hostnames: readonly string[]): string[] {
+  const local = [...LOCAL_DOMAINS, ...LOCAL_NETWORKS]
+  const more = hostnames
+    .filter((name) => !isPermitted(name, local))
+    .map((name) => (isIP(name) ? `${name}/${isIP(name) === 4 ? 32 : 128}` : name.replace(/^\*\./, '')))
+  return [...new Set([...local, ...more])]
+}
+
+export function isPermitted(name: string, constraints: readonly string[]): boolean {
+  return constraints.some((constraint) => {
+    const [base = '', prefix] = constraint.split('/')
+    if (!isIP(base)) return !isIP(name) && (name === base || name.endsWith(`.${base}`))
+    if (isIP(base) !== isIP(name)) return false
+    const family = isIP(base) === 4 ? 'ipv4' : 'ipv6'
+    const network = new BlockList()
+    network.addSubnet(base, Number(prefix ?? (family === 'ipv4' ? 32 : 128)), family)
+    return network.check(name, family)
+  })
+}
+
+/** Whether a certificate lists this very name or address. */
+export function lists(certificate: X509Certificate, name: string): boolean {
+  if (isIP(name)) return certificate.checkIP(name) !== undefined
+  return namesOf(certificate).includes(name)
+}
+
+export function namesOf(certificate: X509Certificate): string[] {
+  return certificate.subjectAltName?.split(', ').map((entry) => entry.replace(/^[^:]+:/, '').toLowerCase()) ?? []
+}
+
+export function daysLeft(certificate: X509Certificate): number {
+  return (Date.parse(certificate.validTo) - Date.now()) / 86_400_000
+}
