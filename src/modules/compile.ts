@@ -1,0 +1,62 @@
+import { hash } from 'node:crypto'
+import { compileFunction } from 'node:vm'
+import { onDemand } from '../files/on-demand.js'
+import { SetupError } from '../files/setup-error.js'
+import type { StateFolder } from '../files/state-folder.js'
+
+const PARAMETERS = ['exports', 'require', 'module', '__filename', '__dirname', 'jitiImport', 'jitiESMResolve']
+
+/** A file's code as a function of the parameters above. */
+export type Compiled = (...parameters: unknown[]) => unknown
+
+/**
+ * Compiles TypeScript, ESM or CommonJS, whatever any package.json says. Lines stay where they are, for stack traces.
+ *
+ * @param isAsync Imports are awaited, and so may the top level be. A file reached through `require` cannot be.
+ */
+export function compile(source: string, file: string, isAsync: boolean, state: StateFolder): Compiled {
+  const text = source.replace(/^#!/, '//')
+  if (!/ts$/.test(file) && !/\bimport\s*\(/.test(text)) {
+    try {
+      return compileFunction(text, PARAMETERS, { filename: file }) as Compiled
+    } catch {
+      // It is ESM, or broken. The transformer handles the one and explains the other.
+    }
+  }
+  const code = cached(text, file, isAsync, state)
+  const body = isAsync ? `return (async () => {${code}\n})()` : code
+  try {
+    return compileFunction(body, PARAMETERS, { filename: file }) as Compiled
+  } catch (error) {
+    const line = Number(/:(\d+)\n/.exec(String((error as Error).stack))?.[1]) || undefined
+    throw new SetupError({ file, line, message: `${(error as Error).message}.` })
+  }
+}
+
+// Loading the transformer takes longer than the rest of start-up, so its output is kept until the source changes.
+function cached(source: string, file: string, isAsync: boolean, state: StateFolder): string {
+  const name = `compiled/${hash('sha1', `${file}${isAsync}`)}.js`
+  const { version } = onDemand<{ version: string }>('jiti/package.json')
+  const stamp = `/* ${hash('sha1', version + source)} */`
+  try {
+    const known = state.read(name)
+    if (known?.startsWith(stamp)) return known
+  } catch {}
+  const code = stamp + transform(source, file, isAsync)
+  try {
+    state.write(name, code)
+  } catch {
+    // A read-only project only starts a little slower.
+  }
+  return code
+}
+
+function transform(source: string, file: string, isAsync: boolean): string {
+  const jiti = onDemand<typeof import('jiti')>('jiti').createJiti(file, { fsCache: false, sourceMaps: false })
+  const code = jiti.transform({ source, filename: file, ts: /ts$/.test(file), async: isAsync, retainLines: true })
+  const failure = /^exports\.__JITI_ERROR__ = (.*)$/s.exec(code)?.[1]
+  if (failure === undefined) return code
+  const { line, message } = JSON.parse(failure) as { line?: number; message?: string }
+  const reason = (message ?? 'it cannot be read').replace(file, '').replace(/^[\s:]+|[\s.]+$/g, '')
+  throw new SetupError({ file, line, message: `syntax error: ${reason}.` })
+}

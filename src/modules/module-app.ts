@@ -1,0 +1,32 @@
+import express, { type Express } from 'express'
+import type { Stage } from '../http/chain.js'
+import { Pattern } from '../routing/pattern.js'
+import type { Handler } from './handlers.js'
+
+export interface ModuleApp {
+  /** The server's app, but for its routes: these go to a router of the module's own. */
+  app: Express
+  stage: Stage
+  /** The routes that have been added, for the route table. */
+  routes(): NonNullable<Handler['route']>[]
+}
+
+export function moduleApp(main: Express): ModuleApp {
+  const router = express.Router()
+  return {
+    app: Object.create(main, { router: { value: router } }),
+    stage: (req, res, next) => (router.stack.length === 0 ? next() : router(req, res, next)),
+    routes: () =>
+      router.stack.flatMap(({ route }) => {
+        const { path, methods = {} } = (route ?? {}) as { path?: unknown; methods?: Record<string, boolean> }
+        const names = Object.keys(methods).map((method) => method.toUpperCase())
+        const isAny = names.includes('_ALL') || names.length > 10
+        return [path].flat().flatMap((shown) => {
+          if (typeof shown !== 'string') return []
+          // Express 5 writes `*name` for the rest of a path, and puts optional parts in braces.
+          const pattern = new Pattern(shown.replace(/[{}]/g, '').replace(/\*\w+/g, '*'))
+          return [{ pattern, shown, methods: isAny ? undefined : names }]
+        })
+      }),
+  }
+}
