@@ -1,0 +1,30 @@
+/** Headers in their order and their own case. A name may stand more than once. */
+export type HeaderList = [name: string, value: string][]
+
+const HOP_BY_HOP =
+  /^(connection|keep-alive|proxy-(connection|authorization|authenticate)|te|trailer|transfer-encoding|upgrade|expect|http2-settings)$/i
+
+/** Pairs up Node.js's or undici's flat list of raw headers. */
+export function headerList(raw: readonly (string | Buffer)[]): HeaderList {
+  const list: HeaderList = []
+  for (let at = 0; at < raw.length; at += 2)
+    list.push([raw[at]?.toString('latin1') ?? '', raw[at + 1]?.toString('latin1') ?? ''])
+  return list
+}
+
+/** Leaves out the headers that are about one connection, among them those that `Connection` names. */
+export function endToEnd(headers: HeaderList): HeaderList {
+  const named = (headerIn(headers, 'connection') ?? '').toLowerCase().split(/\s*,\s*/)
+  return headers.filter(([name]) => !HOP_BY_HOP.test(name) && !named.includes(name.toLowerCase()))
+}
+
+/** @param name In lower case. */
+export function headerIn(headers: HeaderList, name: string): string | undefined {
+  return headers.find(([each]) => each.length === name.length && each.toLowerCase() === name)?.[1]
+}
+
+/** The list with this header in place of all of its name, or without them when `value` is undefined. */
+export function withHeader(headers: HeaderList, name: string, value: string | undefined): HeaderList {
+  const others = headers.filter(([each]) => each.toLowerCase() !== name.toLowerCase())
+  return value === undefined ? others : [...others, [name, value]]
+}

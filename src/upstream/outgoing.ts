@@ -1,0 +1,45 @@
+import type { Request } from 'express'
+import type { UpstreamConfig } from '../config/schema/upstream.js'
+import { endToEnd, type HeaderList, withHeader } from '../forwarding/headers.js'
+import { exchangeOf } from '../http/exchange.js'
+import { encodePath, splitUrl } from '../routing/path.js'
+
+/** Whether a header, or a cookie by its name, holds a credential of this server. */
+export type IsOwnCredential = (name: string, value: string) => boolean
+
+const OWN_HEADERS = /^(host|origin|referer|x-admin-token|x-mock-sandbox)$/
+
+/** The path and query to ask for: the caller's own spelling, unless a server could read it as another path than we did. */
+export function pathToSend(req: Request, base: URL): string {
+  const { url, callerPath } = exchangeOf(req)
+  const [path, search] = splitUrl(url)
+  const isPlain = path.startsWith('/') && !/\/(\.|%2e){1,2}(\/|$)|\/\/|[\\#]/i.test(path)
+  const query = url.includes('?') ? `?${search}` : ''
+  return base.pathname.replace(/\/$/, '') + (isPlain ? path : encodePath(callerPath)) + query
+}
+
+/** The request's headers, with a module's changes, as the upstream should see them. */
+export function headersToSend(req: Request, config: UpstreamConfig, base: URL, isOwn: IsOwnCredential): HeaderList {
+  const given = Object.entries(req.headers).flatMap(
+    ([name, value = []]): HeaderList => [value].flat().map((one) => [name, String(one)]),
+  )
+  let headers = endToEnd(given).flatMap(([name, value]): HeaderList => {
+    if (name !== 'cookie') return OWN_HEADERS.test(name) || isOwn(name, value) ? [] : [[name, value]]
+    const kept = value.split(/;\s*/).filter((pair) => {
+      const [cookie = '', ...text] = pair.split('=')
+      return cookie !== 'mock-sandbox' && !(cookie === 'sessionID' && isOwn('sessionid', text.join('=')))
+    })
+    return kept.length > 0 ? [[name, kept.join('; ')]] : []
+  })
+  const { origin, referer } = req.headers
+  const page = referer && URL.canParse(referer) ? new URL(referer) : undefined
+  const newOrigin = config.origin ?? (origin && base.origin)
+  const newReferer = config.referer ?? (referer && base.origin + (page ? page.pathname + page.search : '/'))
+  if (newOrigin) headers.push(['origin', newOrigin])
+  if (newReferer) headers.push(['referer', newReferer])
+  if (base.username) {
+    const login = `${decodeURIComponent(base.username)}:${decodeURIComponent(base.password)}`
+    headers = withHeader(headers, 'authorization', `Basic ${Buffer.from(login).toString('base64')}`)
+  }
+  return Object.entries(config.headers).reduce((list, [name, value]) => withHeader(list, name, value), headers)
+}
