@@ -1,0 +1,22 @@
+import { printable } from '../../log/logger.js'
+import { describeRoutes } from '../../server/banner.js'
+import { certificateFiles, isUsersOwn } from '../../tls/identity.js'
+import { loadOwnCertificate } from '../../tls/own-certificate.js'
+import { CONFIG_FLAGS } from '../config-source.js'
+import { withDryRun } from '../dry-run.js'
+import type { Flags, Invocation } from '../flags.js'
+
+export const flags: Flags = CONFIG_FLAGS
+
+export function run(invocation: Invocation): Promise<number> {
+  return withDryRun(invocation, ({ services, reloader: { parts } }) => {
+    const { config, root } = parts.settings
+    const files = certificateFiles(config, root)
+    if (config.https && isUsersOwn(config, files, root)) {
+      for (const warning of loadOwnCertificate({ ...files, passphrase: config.certificatePassphrase }).warnings)
+        services.log.warn(warning)
+    }
+    for (const line of describeRoutes(parts, services, Number.POSITIVE_INFINITY)) console.log(printable(line))
+    console.log('The config, the data and the modules are in order.')
+  })
+}

@@ -1,0 +1,54 @@
+import { appendFileSync, existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs'
+import { dirname, join, resolve } from 'node:path'
+import { CONFIG_FILE } from '../../config/config.js'
+import { packageFile } from '../../files/own-package.js'
+import { codeOf, SetupError } from '../../files/setup-error.js'
+import { STATE_FOLDER } from '../../files/state-folder.js'
+import type { Flags, Invocation } from '../flags.js'
+
+export const flags: Flags = {}
+
+const IGNORED = [`${STATE_FOLDER}/`, 'certs/']
+
+/** The starter project is this package's own: its config, its data and its modules. */
+export async function run({ operands: [target = '.'] }: Invocation): Promise<number> {
+  const root = resolve(target)
+  const hadConfig = existsSync(join(root, CONFIG_FILE))
+  // Files in middlewares/ are mounted by themselves, so a project that is already set up gets none that it did not ask for.
+  const modules = hadConfig ? [] : readdirSync(packageFile('middlewares')).map((name) => `middlewares/${name}`)
+  mkdirSync(join(root, 'middlewares'), { recursive: true })
+  for (const name of [CONFIG_FILE, 'db.json', ...modules]) {
+    const text = readFileSync(packageFile(name), 'utf8')
+    writeNew(
+      root,
+      name,
+      text.replace('"./config.schema.json"', '"./node_modules/secure-json-server/config.schema.json"'),
+    )
+  }
+  ignoreInGit(join(root, '.gitignore'))
+  console.log(`\nStart it with: npx secure-json-server${target === '.' ? '' : `, in ${target}`}`)
+  return 0
+}
+
+function writeNew(root: string, name: string, text: string): void {
+  const file = join(root, name)
+  try {
+    mkdirSync(dirname(file), { recursive: true })
+    writeFileSync(file, text, { flag: 'wx' })
+    console.log(`Wrote ${name}`)
+  } catch (error) {
+    if (codeOf(error) !== 'EEXIST')
+      throw new SetupError({ file, message: `cannot be written (${codeOf(error)}). Check the folder's permissions.` })
+    console.log(`Kept  ${name}, which is there already`)
+  }
+}
+
+function ignoreInGit(file: string): void {
+  const text = existsSync(file) ? readFileSync(file, 'utf8') : ''
+  const present = text.split(/\r?\n/).map((line) => line.trim().replace(/^\/|\/\*?$/g, ''))
+  const missing = IGNORED.filter((entry) => !present.includes(entry.slice(0, -1)))
+  if (missing.length === 0) return
+  const eol = text.includes('\r\n') ? '\r\n' : '\n'
+  appendFileSync(file, `${text === '' || text.endsWith('\n') ? '' : eol}${missing.join(eol)}${eol}`)
+  console.log(`Added ${missing.join(' and ')} to .gitignore`)
+}

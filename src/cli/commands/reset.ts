@@ -1,0 +1,24 @@
+import { resetWorkingCopy } from '../../data/reset.js'
+import { shortPath } from '../../files/setup-error.js'
+import { StateFolder } from '../../files/state-folder.js'
+import { Watched } from '../../files/watch.js'
+import { Logger } from '../../log/logger.js'
+import { OWN_PACKAGE } from '../../server/create-server.js'
+import { databaseOptions } from '../../server/data-options.js'
+import { readSettings } from '../../server/reload.js'
+import { CONFIG_FLAGS, configSourceOf } from '../config-source.js'
+import type { Flags, Invocation } from '../flags.js'
+
+export const flags: Flags = CONFIG_FLAGS
+
+export async function run(invocation: Invocation): Promise<number> {
+  const settings = readSettings(configSourceOf(invocation), new Watched())
+  const setup = { settings, state: new StateFolder(settings.root), log: new Logger('none'), ownPackage: OWN_PACKAGE }
+  const { path, aside } = await resetWorkingCopy(
+    databaseOptions({ ...setup, inline: undefined, config: () => settings.config }),
+  )
+  console.log(
+    `${shortPath(path)} is a fresh copy of the fixtures.${aside ? ` The old one is in ${shortPath(aside)}.` : ''}`,
+  )
+  return 0
+}

@@ -1,0 +1,29 @@
+import { existsSync } from 'node:fs'
+import { resolveFrom } from '../files/paths.js'
+import { SetupError } from '../files/setup-error.js'
+import { OWN_PACKAGE } from '../server/create-server.js'
+import { loadRuntime, type Runtime } from '../server/runtime.js'
+import { configSourceOf } from './config-source.js'
+import type { Invocation } from './flags.js'
+
+/** Loads the project without writing or listening, for a command that only looks at it. Notices go to stderr. */
+export async function withDryRun(invocation: Invocation, look: (runtime: Runtime) => void): Promise<number> {
+  const write = (line: string): void => console.error(line)
+  const runtime = await loadRuntime({
+    source: configSourceOf(invocation),
+    ownPackage: OWN_PACKAGE,
+    isDryRun: true,
+    write,
+  })
+  const { config, root, isSet } = runtime.reloader.parts.settings
+  try {
+    const file = resolveFrom(root, config.databaseFile)
+    if (isSet('databaseFile') && !existsSync(file) && config.persist.content === undefined) {
+      throw new SetupError({ file, message: 'the data file does not exist. Create it, or correct the path.' })
+    }
+    look(runtime)
+    return 0
+  } finally {
+    await runtime.reloader.parts.close()
+  }
+}

@@ -1,0 +1,91 @@
+import { setMaxListeners } from 'node:events'
+import { createServer as createHttpServer, IncomingMessage, type Server, ServerResponse } from 'node:http'
+import { createServer as createHttpsServer } from 'node:https'
+import type { Duplex } from 'node:stream'
+import type { TlsOptions } from 'node:tls'
+import express, { type Express, type Request, type Response } from 'express'
+import { responseForUpgrade } from '../http/endless.js'
+import { exchangeOf } from '../http/exchange.js'
+import { redirectPlainHttp } from '../http/plain-on-tls.js'
+import { answerJson, jsonText } from '../http/send-json.js'
+
+const ASKS_UPGRADE = Symbol('asks for an upgrade')
+
+export interface App {
+  app: Express
+  /** Makes a Node.js server whose requests, WebSocket handshakes among them, go to `handle`. */
+  createNodeServer(tls: TlsOptions | undefined, handle?: (req: IncomingMessage, res: ServerResponse) => void): Server
+  /** Abort it when shutdown begins. */
+  stopping: AbortController
+  openRequests(): number
+}
+
+/** The one Express app of a server. It lives as long as the server, and hands each request to the current pipeline. */
+export function createApp(dispatch: (req: Request, res: Response) => void): App {
+  const app = express().disable('x-powered-by').set('json spaces', 2)
+  const stopping = new AbortController()
+  setMaxListeners(0, stopping.signal)
+
+  // Express gives each request and response a new prototype, which is slow, unless they are born with it.
+  class AppRequest extends IncomingMessage {
+    declare [ASKS_UPGRADE]: boolean
+
+    // With a listener for upgrades, Node.js would hand it `Upgrade: h2c` too, which is an ordinary request with a body.
+    get upgrade(): boolean {
+      return this[ASKS_UPGRADE] && (this.method === 'CONNECT' || /websocket/i.test(this.headers.upgrade ?? ''))
+    }
+
+    set upgrade(value: boolean) {
+      this[ASKS_UPGRADE] = value
+    }
+  }
+  class AppResponse extends ServerResponse {}
+  app.request = Object.setPrototypeOf(AppRequest.prototype, app.request)
+  app.response = Object.setPrototypeOf(AppResponse.prototype, app.response)
+  // In Express 5 `query` is a getter that parses anew each time, and modules change it.
+  Object.defineProperty(app.request, 'query', { value: undefined, writable: true })
+  Object.assign(app.response, {
+    json(this: Response, value: unknown): Response {
+      if (!this.hasHeader('Content-Type')) this.setHeader('Content-Type', 'application/json')
+      return this.send(jsonText(value))
+    },
+    jsonp(this: Response, value: unknown): Response {
+      answerJson(this.req, this, value)
+      return this
+    },
+  })
+  let open = 0
+  const onClose = function (this: Response): void {
+    this.off('close', onClose)
+    open--
+  }
+  app.use((req, res) => {
+    exchangeOf(req).stopping = stopping.signal
+    open++
+    res.on('close', onClose)
+    dispatch(req, res)
+  })
+
+  const createNodeServer: App['createNodeServer'] = (tls, handle = app) => {
+    const options = {
+      IncomingMessage: AppRequest,
+      ServerResponse: AppResponse as never,
+      requestTimeout: 0,
+      keepAliveTimeout: 65_000,
+    }
+    const server: Server = tls ? createHttpsServer({ ...tls, ...options }, handle) : createHttpServer(options, handle)
+    if (tls) redirectPlainHttp(server as never)
+    // A module's own WebSocket server listens for this event too. It must not hear it before the guard has.
+    const emit = server.on('upgrade', noop).emit.bind(server) as (event: string, ...parameters: unknown[]) => boolean
+    server.emit = (event: string, ...parameters: unknown[]): boolean => {
+      if (event !== 'upgrade') return emit(event, ...parameters)
+      const [req, socket, head] = parameters as [IncomingMessage, Duplex, Buffer]
+      handle(req, responseForUpgrade(new AppResponse(req), socket, head))
+      return true
+    }
+    return server
+  }
+  return { app, createNodeServer, stopping, openRequests: () => open }
+}
+
+function noop(): void {}

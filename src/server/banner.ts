@@ -1,0 +1,55 @@
+import { ADMIN_PATH } from '../admin/admin-stage.js'
+import { STATE_FOLDER } from '../files/state-folder.js'
+import { isLoopback } from '../http/hosts.js'
+import type { ListedRoute } from '../routing/route.js'
+import { TOKEN_FILE } from './admin.js'
+import type { Parts } from './parts.js'
+import { routeTable } from './route-table.js'
+import type { Services } from './services.js'
+
+const MAX_ROWS = 60
+const MAX_COLUMN = 44
+
+/** The route table and the modules in their order, as lines. */
+export function describeRoutes(parts: Parts, { workspaces }: Services, limit: number = MAX_ROWS): string[] {
+  const routes = routeTable(parts, workspaces.main)
+  const accessOf = (route: ListedRoute): string => {
+    if (route.kind === 'rewrite') return ''
+    return route.public ? 'public' : `private${route.roles.length > 0 ? ` (${route.roles.join(', ')})` : ''}`
+  }
+  const rows = routes.slice(0, limit).map((route) => {
+    const what = route.kind === 'rewrite' ? `→ ${route.target}` : `${route.kind} ${route.target}`
+    return [route.methods.join(' ') || 'ANY', route.path, accessOf(route), what]
+  })
+  const widths = [0, 1, 2].map((column) =>
+    Math.min(Math.max(...rows.map((row) => row[column]?.length ?? 0)), MAX_COLUMN),
+  )
+  const modules = parts.modules.list.map(({ name }) => name)
+  return [
+    ...(rows.length > 0 ? ['Routes'] : []),
+    ...rows.map((row) => `  ${row.map((cell, column) => cell.padEnd(widths[column] ?? 0)).join('  ')}`.trimEnd()),
+    ...(routes.length > limit ? [`  … and ${routes.length - limit} more. To see all: secure-json-server check`] : []),
+    ...(modules.length > 0 ? [`Modules, in order: ${modules.join(', ')}`] : []),
+  ]
+}
+
+/** @param showsToken The output is a terminal, and so is not kept. */
+export function printBanner(parts: Parts, services: Services, showsToken: boolean): void {
+  const { log, url } = services
+  const { admin } = parts.settings.config
+  if (log.level === 'none') return
+  log.info(`secure-json-server is listening at ${url()}`)
+  for (const line of describeRoutes(parts, services)) log.info(line)
+  if (!admin) return
+  const where = admin.token ? '"admin.token"' : `${STATE_FOLDER}/${TOKEN_FILE}`
+  // A fragment is never sent to a server, so the token reaches no log by way of this link.
+  const suffix = showsToken ? `#token=${encodeURIComponent(services.adminToken())}` : ` (its token is in ${where})`
+  log.info(`Inspector: ${url()}${ADMIN_PATH}/${suffix}`)
+}
+
+export function warnIfExposed({ settings: { config }, access }: Parts, { log }: Services): void {
+  if (config.host === undefined || isLoopback(config.host) || access.policy.isClosed) return
+  log.warn(
+    `It listens on ${config.host} with no users, so anyone on the network can read and change the data. Add "users".`,
+  )
+}

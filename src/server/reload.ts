@@ -1,0 +1,79 @@
+import { existsSync } from 'node:fs'
+import { RESTART_KEYS } from '../config/config.js'
+import { type ConfigSource, loadConfig, type Settings } from '../config/load.js'
+import { describeMistake, messageOf, shortPath } from '../files/setup-error.js'
+import { Watched } from '../files/watch.js'
+import { equal } from '../json/values.js'
+import { warnIfExposed } from './banner.js'
+import { buildParts, type Parts } from './parts.js'
+import { buildPipeline, type Pipeline } from './pipeline.js'
+import type { Services } from './services.js'
+
+/** Reads the config. A default file that is missing is fine, unless it was there before. */
+export function readSettings(source: ConfigSource, watched: Watched, hadFile = false): Settings {
+  if (source.file) watched.add(source.file)
+  return loadConfig(
+    source,
+    watched,
+    source.file !== undefined && (hadFile || !source.isOptional || existsSync(source.file)),
+  )
+}
+
+/** Holds the parts that serve, and swaps in new ones, whole, when the files that they were made from change. */
+export class Reloader {
+  /** Why the saved files are not in use, if they are not. */
+  problem: string | undefined
+  pipeline: Pipeline
+  #hadFile: boolean
+
+  constructor(
+    public parts: Parts,
+    private watched: Watched,
+    private readonly services: Services,
+  ) {
+    this.pipeline = buildPipeline(parts, services)
+    this.#hadFile = existsSync(services.source.file ?? '')
+  }
+
+  async check(): Promise<void> {
+    const changed = this.watched.changed()
+    if (changed.length === 0) return
+    await this.watched.settle()
+    const { log, source } = this.services
+    const [old, watched] = [this.parts, new Watched()]
+    const known = this.watched.paths
+    this.watched = watched
+    try {
+      const { settings, notes } = keepRestartKeys(readSettings(source, watched, this.#hadFile), old.settings)
+      const parts = await buildParts(settings, this.services, watched, old)
+      this.pipeline = buildPipeline(parts, this.services)
+      this.parts = parts
+      this.problem = undefined
+      this.#hadFile ||= existsSync(source.file ?? '')
+      log.level = settings.config.logging
+      const names = (list: Parts): string => list.modules.list.map(({ name }) => name).join(', ')
+      log.info(
+        `Reloaded ${changed.map(shortPath).join(', ')}.${names(parts) === names(old) ? '' : ` Modules, in order: ${names(parts) || 'none'}`}`,
+      )
+      for (const warning of [...notes, ...parts.warnings]) log.warn(warning)
+      warnIfExposed(parts, this.services)
+      await old.close()
+    } catch (error) {
+      // The attempt stopped early, so it has not seen every file that could mend it.
+      for (const path of known) watched.add(path)
+      this.problem = messageOf(error)
+      log.error('The change is not applied. The last good version is still served.', this.problem)
+    }
+  }
+}
+
+function keepRestartKeys(fresh: Settings, running: Settings): { settings: Settings; notes: string[] } {
+  const changed = RESTART_KEYS.filter((key) => !equal(fresh.config[key], running.config[key]))
+  const kept = Object.fromEntries(changed.map((key) => [key, running.config[key]]))
+  return {
+    settings: { ...fresh, config: { ...fresh.config, ...kept } },
+    notes: changed.map((key) =>
+      describeMistake({ ...fresh.locate([key]), message: 'has changed, which needs a restart.' }),
+    ),
+  }
+}

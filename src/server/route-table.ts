@@ -1,0 +1,74 @@
+import { dataRoutes } from '../data/routes/route-table.js'
+import { EVENT_ROUTES } from '../events/event-stage.js'
+import { shortPath } from '../files/setup-error.js'
+import { own } from '../json/values.js'
+import { faultRoutes } from '../mocks/faults.js'
+import { mockRoutes } from '../mocks/mock-stage.js'
+import { Pattern } from '../routing/pattern.js'
+import type { ListedRoute, RouteInfo } from '../routing/route.js'
+import type { Parts } from './parts.js'
+import type { Workspace } from './workspaces.js'
+
+const ANY_METHOD = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE']
+
+/** Every route, in the order in which a request meets them. One whose methods differ in access is split. */
+export function routeTable(parts: Parts, workspace: Workspace): ListedRoute[] {
+  const { settings, access, modules, rewrites, mounts, upstreams } = parts
+  const { config } = settings
+  const open = (route: RouteInfo, isPublic = true): ListedRoute => ({ ...route, public: isPublic, roles: [] })
+
+  function guarded(route: RouteInfo, sample = sampleOf(route.path)): ListedRoute[] {
+    const hasOwner =
+      route.kind === 'data' && config.auth !== false && own(config.collections, route.target)?.owner !== undefined
+    const groups = new Map<string, ListedRoute>()
+    for (const method of route.methods.length > 0 ? route.methods : ANY_METHOD) {
+      const { isPublic, roles } = access.policy.accessAt(method, sample)
+      const verdict = { public: isPublic && !hasOwner, roles: [...new Set(roles.flat())] }
+      const group = groups.get(JSON.stringify(verdict)) ?? { ...route, methods: [], ...verdict }
+      group.methods.push(method)
+      groups.set(JSON.stringify(verdict), group)
+    }
+    return [...groups.values()].map((group) => (groups.size === 1 ? { ...group, methods: route.methods } : group))
+  }
+
+  const later = [
+    ...mockRoutes(parts.mocks, workspace),
+    ...(config.broadcast
+      ? EVENT_ROUTES.filter(({ target }) => target !== 'broadcast' || !workspace.store.nameFor(target))
+      : []),
+    ...rewrites.rules.map(({ from, to }): RouteInfo => ({ methods: [], path: from, kind: 'rewrite', target: to })),
+    ...(config.useJsonServerRouter ? dataRoutes(workspace.store, rewrites, config.readOnly) : []),
+    ...(upstreams?.routes ?? []),
+  ]
+  return [
+    ...mounts.map(({ path, dir }) =>
+      open({ methods: ['GET'], path: `${path.replace(/\/$/, '')}/*`, kind: 'static', target: shortPath(dir) }),
+    ),
+    ...faultRoutes([...workspace.faults, ...parts.faults]).flatMap((route) => guarded(route)),
+    ...access.sessionRoutes.map(({ methods = [], pattern, name }) =>
+      open(
+        { methods: [...methods], path: pattern.source, kind: 'auth', target: name },
+        name === 'login' || name === 'refresh',
+      ),
+    ),
+    ...modules.list
+      .flatMap(({ actions }) => actions)
+      .flatMap(({ methods = [], shown, pattern, label }) => {
+        const sample = pattern.test(sampleOf(shown)) ? sampleOf(shown) : pattern.fill(() => '1')
+        return guarded(
+          { methods: [...methods], path: /^[/^]/.test(shown) ? shown : pattern.source, kind: 'module', target: label },
+          sample,
+        )
+      }),
+    ...later.flatMap((route) => guarded(route)),
+  ]
+}
+
+/** A path that the pattern takes, to ask the guard about. */
+function sampleOf(source: string): string {
+  try {
+    return new Pattern(source.replace(/\\?\?[^/]*=.*/, '')).fill(() => '1')
+  } catch {
+    return source
+  }
+}

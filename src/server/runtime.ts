@@ -1,0 +1,106 @@
+import { existsSync } from 'node:fs'
+import { Sessions } from '../auth/sessions.js'
+import type { ConfigSource } from '../config/load.js'
+import { Database } from '../data/database.js'
+import { CrudRouter } from '../data/json-server/crud-router.js'
+import type { Data } from '../data/store/change.js'
+import { type Mistake, mistakesOf, SetupError, shortPath } from '../files/setup-error.js'
+import { StateFolder } from '../files/state-folder.js'
+import { Watched } from '../files/watch.js'
+import { LoopGuard } from '../forwarding/loop.js'
+import { isEveryAddress, urlHost } from '../http/hosts.js'
+import { Logger, type LogWriter } from '../log/logger.js'
+import { type Identity, loadIdentity } from '../tls/identity.js'
+import { TOKEN_FILE } from './admin.js'
+import { createApp } from './app.js'
+import { databaseOptions } from './data-options.js'
+import { buildParts } from './parts.js'
+import { Reloader, readSettings } from './reload.js'
+import type { Services } from './services.js'
+import { Workspaces } from './workspaces.js'
+
+export interface RuntimeOptions {
+  source: ConfigSource
+  /** Data given in place of a file. */
+  inline?: Data | undefined
+  write?: LogWriter | undefined
+  ownPackage: object
+  /** Loads everything and writes nothing: no certificate, no lock, no state. For commands that only look. */
+  isDryRun?: boolean
+}
+
+/** A server that is loaded and can answer through its app, but does not listen yet. */
+export interface Runtime {
+  services: Services
+  reloader: Reloader
+  identity: Identity | undefined
+  /** The configured port, until it listens on the real one. */
+  port: number
+}
+
+/** @throws SetupError, having let go of whatever it had taken. */
+export async function loadRuntime({ source, inline, write, ownPackage, isDryRun }: RuntimeOptions): Promise<Runtime> {
+  const watched = new Watched()
+  const settings = readSettings(source, watched)
+  const { config, root } = settings
+  const log = new Logger(isDryRun ? 'normal' : config.logging, write)
+  const state = new StateFolder(root, !isDryRun && !source.isDetached)
+  let reloader: Reloader | undefined
+  const currentConfig = () => reloader?.parts.settings.config ?? config
+
+  const options = databaseOptions({ settings, inline, state, log, ownPackage, config: currentConfig })
+  const mistakes: Mistake[] = []
+  const inMemory = { ...options, persist: { ...options.persist, method: 'memory' as const } }
+  // With broken data the rest is still loaded, over none, so that all mistakes are reported together.
+  const database = await Database.open(isDryRun ? inMemory : options).catch((error: unknown) => {
+    mistakes.push(...mistakesOf(error))
+    return Database.open({ ...inMemory, from: {} })
+  })
+  try {
+    const isWanted = config.https && !isDryRun && mistakes.length === 0
+    const identity = isWanted ? await loadIdentity(config, { root, kept: state.kept, log }) : undefined
+    const app = createApp((req, res) => (reloader as Reloader).pipeline(req, res))
+    let generatedToken: string | undefined
+    const services: Services = {
+      ...app,
+      source,
+      log,
+      state,
+      database,
+      workspaces: new Workspaces(database, app.app, () => currentConfig().sandboxes),
+      sessions: new Sessions(state),
+      router: new CrudRouter(),
+      loops: new LoopGuard(),
+      server: app.createNodeServer(identity?.options),
+      ownPackage,
+      current: () => (reloader as Reloader).parts,
+      problems: () => [...(reloader?.problem ? [reloader.problem] : []), ...database.problems],
+      url: () =>
+        `${config.https ? 'https' : 'http'}://${config.host && !isEveryAddress(config.host) ? urlHost(config.host) : 'localhost'}:${runtime.port}`,
+      adminToken() {
+        const { admin } = currentConfig()
+        if (admin && admin.token !== undefined) return admin.token
+        generatedToken ??= state.secret(TOKEN_FILE)
+        return generatedToken
+      },
+    }
+    const parts = await buildParts(settings, services, watched)
+    if (mistakes.length > 0) {
+      await parts.close()
+      throw new SetupError([])
+    }
+    reloader = new Reloader(parts, watched, services)
+    const runtime: Runtime = { services, reloader, identity, port: config.port }
+    for (const warning of parts.warnings) log.warn(warning)
+    if (typeof options.from === 'string' && !existsSync(options.from) && database.store.names.length === 0) {
+      const hasOtherWork = parts.upstreams !== undefined || parts.mocks.mocks.length > 0
+      const note = `${shortPath(options.from)} does not exist, so there are no collections.`
+      if (settings.isSet('databaseFile')) log.warn(`${note} Create it, or correct the path.`)
+      else if (!hasOtherWork) log.info(`${note} To get a starter project: secure-json-server init`)
+    }
+    return runtime
+  } catch (error) {
+    await database.close()
+    throw new SetupError([...mistakes, ...mistakesOf(error)])
+  }
+}

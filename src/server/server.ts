@@ -1,0 +1,109 @@
+import { setTimeout as sleep } from 'node:timers/promises'
+import type { Express } from 'express'
+import type { Controls, Health } from '../admin/controls.js'
+import type { Db } from '../data/json-server/module-db.js'
+import { listenForTcp } from '../events/transports.js'
+import { messageOf } from '../files/setup-error.js'
+import { poll } from '../files/watch.js'
+import { type Listening, listen } from '../http/listen.js'
+import { healthOf } from './admin.js'
+import { printBanner, warnIfExposed } from './banner.js'
+import { controlsFor } from './controls.js'
+import type { Runtime } from './runtime.js'
+
+/** How long open requests get to finish at shutdown. */
+const GRACE_MS = 5000
+
+/** A loaded server. Its `Controls` work on the real data; `sandbox(name)` gives those of a private copy. */
+export interface SecureJsonServer extends Controls {
+  /** The Express app, for supertest. It answers without `listen()`. */
+  readonly app: Express
+  /** Such as `https://localhost:40000`. With port 0 it is right once `listen()` has resolved. */
+  readonly url: string
+  /** The PEM for a client to trust. Undefined over plain HTTP. */
+  readonly ca: string | undefined
+  /** The value for `X-Admin-Token`. Undefined when the admin API is off. */
+  readonly adminToken: string | undefined
+  /** The port of the raw TCP broadcast, once it listens. */
+  readonly socketPort: number | undefined
+  /** The data, as modules have it. */
+  readonly db: Db
+  /** Starts to listen, and resolves to the server. */
+  listen(): Promise<SecureJsonServer>
+  /** Lets open requests finish, closes the modules and saves the data. */
+  close(): Promise<void>
+  health(): Health
+  sandbox(name: string): Controls
+  broadcast(message: unknown): number
+}
+
+export function serverOf(runtime: Runtime, showsToken: boolean): SecureJsonServer {
+  const { services, reloader, identity } = runtime
+  const { app, database, log, workspaces, stopping } = services
+  const { config } = reloader.parts.settings
+  const ports: Listening[] = []
+  let socketPort: number | undefined
+  let listening: Promise<SecureJsonServer> | undefined
+  let closing: Promise<void> | undefined
+  const check = async (): Promise<void> => {
+    await database.check()
+    await reloader.check()
+  }
+  const stopWatching = config.watch
+    ? poll(() => check().catch((error) => log.error('A reload failed.', messageOf(error))))
+    : undefined
+
+  async function start(): Promise<SecureJsonServer> {
+    if (closing) throw new Error('This server has been closed. Make a new one with createServer.')
+    try {
+      ports.push(await listen(services.server, { port: config.port, host: config.host, setting: '--port' }))
+      runtime.port = (ports[0] as Listening).port
+      if (config.broadcast && config.socketPort !== undefined) {
+        ports.push(await listenForTcp(config.socketPort, workspaces.main.hub))
+        socketPort = ports.at(-1)?.port
+      }
+    } catch (error) {
+      await server.close()
+      throw error
+    }
+    if (config.admin) services.adminToken()
+    printBanner(reloader.parts, services, showsToken)
+    if (socketPort !== undefined) log.info(`Broadcasts also go to TCP port ${socketPort}.`)
+    warnIfExposed(reloader.parts, services)
+    return server
+  }
+
+  async function stop(): Promise<void> {
+    stopping.abort()
+    for (const port of ports) port.stop()
+    await stopWatching?.()
+    for (const deadline = Date.now() + GRACE_MS; services.openRequests() > 0 && Date.now() < deadline; ) await sleep(10)
+    for (const port of ports) port.destroy()
+    await reloader.parts.close()
+    await database.close()
+  }
+
+  const server: SecureJsonServer = {
+    ...controlsFor(() => workspaces.main, services),
+    app,
+    ca: identity?.ca,
+    get url() {
+      return services.url()
+    },
+    get adminToken() {
+      return reloader.parts.settings.config.admin ? services.adminToken() : undefined
+    },
+    get socketPort() {
+      return socketPort
+    },
+    get db() {
+      return app.db
+    },
+    listen: () => (listening ??= start()),
+    close: () => (closing ??= stop()),
+    health: () => healthOf(services),
+    sandbox: (name) => controlsFor(() => workspaces.sandbox(name), services),
+    broadcast: (message) => workspaces.main.hub.broadcast(message),
+  }
+  return server
+}

@@ -1,0 +1,40 @@
+import type { Captured } from './capture.js'
+
+const MAX_ENTRIES = 1000
+const MAX_BYTES = 8 * 1024 * 1024
+/** What an entry takes beside its bodies, if its headers are of the usual size. */
+const BASE_BYTES = 2000
+
+export interface Entry extends Captured {
+  id: number
+}
+
+/** The latest exchanges, bounded in count and in bytes. */
+export class TrafficLog {
+  #entries: Entry[] = []
+  #bytes = 0
+  #lastId = 0
+
+  /** Oldest first. */
+  get entries(): readonly Entry[] {
+    return this.#entries
+  }
+
+  readonly add = (captured: Captured): void => {
+    const entry = captured as Entry
+    entry.id = ++this.#lastId
+    this.#entries.push(entry)
+    this.#bytes += weightOf(entry)
+    while (this.#entries.length > MAX_ENTRIES || this.#bytes > MAX_BYTES)
+      this.#bytes -= weightOf(this.#entries.shift() as Entry)
+  }
+
+  clear(): void {
+    this.#entries = []
+    this.#bytes = 0
+  }
+}
+
+function weightOf({ url, requestBody, responseBody }: Entry): number {
+  return BASE_BYTES + url.length + requestBody.start.length + responseBody.start.length
+}
