@@ -84,7 +84,7 @@ export class Journal {
     this.close()
     const text = changes.length === 0 ? '' : `${HEADER}${stringify(changes)}\n`
     if (text) this.state.write(this.#name, text)
-    else rmSync(this.path, { force: true })
+    else if (existsSync(this.path)) rmSync(this.path)
     this.#size = Buffer.byteLength(text)
   }
 

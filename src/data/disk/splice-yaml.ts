@@ -1,6 +1,6 @@
 import type * as Yaml from 'yaml'
 import { parseYaml, stringifyYaml, yamlLibrary } from '../../files/yaml.js'
-import { equal, isObject, type Json } from '../../json/values.js'
+import { equal, isObject, type Json, own } from '../../json/values.js'
 import { alignItems, alignKeys, type Step } from './align.js'
 
 type Edit = [from: number, to: number, text: string]
@@ -50,10 +50,11 @@ export function spliceYaml(source: string, old: Json, fresh: Json, file: string)
     let steps: Step[]
     if (yaml.isSeq(node) && Array.isArray(before) && Array.isArray(after)) steps = alignItems(before, after)
     else if (yaml.isMap(node) && isObject(before) && isObject(after)) {
-      const keys = node.items.map(({ key }) => String(key))
+      const keys = node.items.map(({ key }) => String(key).replace('Symbol(<<)', '<<'))
       steps = alignKeys(keys, before, after)
         // Keys that come from a `<<` merge are not written here, and need not be while they stay the same.
-        .filter(({ index, key = '', value }) => (index === undefined ? !equal(before[key], value) : key !== '<<'))
+        .filter(({ index, key = '', value }) => index !== undefined || !equal(own(before, key), value))
+        .map((step) => (step.key === '<<' ? { ...step, old: null, value: null } : step))
     } else return false
     const column = node.range[0] - lineStart(node.range[0])
     const startOf = (index: number): number => {
