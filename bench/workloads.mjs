@@ -1,0 +1,89 @@
+const VIEWS = 100_000
+const COMMENTS = 1000
+
+const random = (most) => 1 + Math.floor(Math.random() * most)
+const post = (n) => ({
+  title: `Post ${n}`,
+  body: 'A sentence or two, as long as a short post would be. '.repeat(2),
+  views: random(VIEWS),
+  tags: ['a', 'b'],
+})
+
+export function dataOf(size) {
+  return {
+    posts: Array.from({ length: size }, (_, i) => ({ id: i + 1, ...post(i + 1) })),
+    comments: Array.from({ length: COMMENTS }, (_, i) => ({ id: i + 1, postId: random(size), text: 'A comment.' })),
+  }
+}
+
+/** Each takes the number of records, and gives the function that makes the next request. */
+export const read =
+  (size, prefix = '') =>
+  () => {
+    const id = random(size)
+    return { path: `${prefix}/posts/${id}`, check: (body) => Number(body.id) === id }
+  }
+
+const list = () => () => {
+  const least = random(VIEWS * 0.9)
+  const check = (body) =>
+    body.length === 20 && body.every(({ views }, i) => views >= (i === 0 ? least : body[i - 1].views))
+  return { path: `/posts?views_gte=${least}&_sort=views&_page=1&_limit=20`, check }
+}
+
+const create = (size) => () => {
+  const body = post(random(size))
+  return {
+    method: 'POST',
+    path: '/posts',
+    body,
+    status: 201,
+    check: ({ id, views }) => id > size && views === body.views,
+  }
+}
+
+const update = (size) => () => {
+  const [id, views] = [random(size), random(VIEWS)]
+  return {
+    method: 'PATCH',
+    path: `/posts/${id}`,
+    body: { views },
+    check: (body) => body.id === id && body.views === views,
+  }
+}
+
+// A stride that shares no factor with the size visits each id once, out of order.
+const remove = (size) => {
+  let turn = random(size)
+  return () => ({
+    method: 'DELETE',
+    path: `/posts/${((turn++ * 7919) % size) + 1}`,
+    check: (body) => Object.keys(body).length === 0,
+  })
+}
+
+const mix = (size) => {
+  const kinds = [...Array(6).fill(read(size)), ...Array(3).fill(list()), update(size)]
+  return () => kinds[random(kinds.length) - 1]()
+}
+
+const embed = (size) => () => {
+  const check = (body) =>
+    body.length === 20 && body.every(({ id, comments }) => comments.every(({ postId }) => postId === id))
+  return { path: `/posts?_embed=comments&_page=${random(size / 20)}&_limit=20`, check }
+}
+
+/** `goals` are the ratios to json-server that we hold ourselves to, by size. */
+export const WORKLOADS = [
+  { name: '`GET /posts/{random}`', requests: read, goals: { 1000: 3, 100000: 50 } },
+  {
+    name: '`GET /posts?views_gte={random}&_sort=views&_page=1&_limit=20`',
+    requests: list,
+    goals: { 1000: 4, 100000: 30 },
+  },
+  { name: '`POST /posts`', requests: create, goals: { 1000: 4, 100000: 100 } },
+  { name: '`PATCH /posts/{random}`', requests: update },
+  { name: '`DELETE /posts/{random}`', requests: remove, usesUp: true },
+  { name: 'Nine reads to one write', requests: mix },
+  { name: '`_embed=comments` on a page of 20', requests: embed },
+]
