@@ -5,19 +5,12 @@ import { createRequire } from 'node:module'
 import { dirname, join } from 'node:path'
 import { fileURLToPath, pathToFileURL } from 'node:url'
 import { build } from 'esbuild'
+import { bundle } from './bundle.mjs'
 
 process.chdir(fileURLToPath(new URL('..', import.meta.url)))
 rmSync('dist', { recursive: true, force: true })
 
-const forNode = {
-  bundle: true,
-  platform: 'node',
-  format: 'esm',
-  target: 'node20',
-  packages: 'external',
-  logLevel: 'warning',
-}
-await build({ ...forNode, entryPoints: ['src/bin.ts', 'src/index.ts'], outdir: 'dist', splitting: true })
+await bundle(['src/bin.ts', 'src/index.ts'], 'dist')
 chmodSync('dist/bin.js', 0o755)
 
 if (existsSync('ui')) {
@@ -31,6 +24,7 @@ if (existsSync('ui')) {
   for (const name of ['index.html', 'icon.svg']) cpSync(join('ui', name), join('dist/ui', name))
 }
 
+const forNode = { bundle: true, platform: 'node', format: 'esm', packages: 'external' }
 await build({ ...forNode, entryPoints: ['src/config/json-schema.ts'], outfile: 'dist/json-schema.js' })
 const { jsonSchema } = await import(pathToFileURL('dist/json-schema.js'))
 writeFileSync('config.schema.json', `${JSON.stringify(jsonSchema(), null, 2)}\n`)

@@ -1,4 +1,4 @@
-import { onDemand } from '../../files/on-demand.js'
+import { onDemandBundled } from '../../files/on-demand.js'
 import type { Json, JsonObject } from '../../json/values.js'
 
 /** What the router's extension points do for one request. A record that is undefined is a 404. */
@@ -29,7 +29,7 @@ interface Router {
 
 /** json-server's router over plain data. Its `db` is a lowdb 1 chain with the mixins that users know. */
 export function jsonServerRouter(data: object): Router {
-  return onDemand<(data: object) => Router>('json-server/lib/server/router/index.js')(data)
+  return onDemandBundled<(data: object) => Router>('json-server', 'lib/server/router/index.js')(data)
 }
 
 /**
