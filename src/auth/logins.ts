@@ -33,9 +33,9 @@ export class Logins {
   }
 
   /** The user that a ticket stands for now, or the reason why it stands for none. */
-  holderOf(ticket: Ticket | undefined, kind: Ticket['kind']): User | string {
+  holderOf(ticket: Ticket | undefined, kind: Ticket['token_use']): User | string {
     if (!ticket) return 'The token is not one of this server.'
-    if (ticket.kind !== kind)
+    if (ticket.token_use !== kind)
       return `This needs ${kind === 'access' ? 'the token, not the refresh token' : 'the refresh token'}.`
     return this.sessions.flawOf(ticket) ?? this.named(ticket.username) ?? 'The user of this token no longer exists.'
   }

@@ -13,7 +13,7 @@ const MAX_REMEMBERED = 1000
 /** What a token of ours says. */
 export interface Ticket {
   username: string
-  kind: 'access' | 'refresh'
+  token_use: 'access' | 'refresh'
   /** One login, through all its refreshes. */
   sid: string
   jti: string
@@ -40,8 +40,16 @@ export class Sessions {
   ): Promise<{ token: string; refreshToken: string }> {
     const { SignJWT } = await import('jose/jwt/sign')
     const now = Math.floor(Date.now() / 1000)
-    const sign = (claims: object, kind: Ticket['kind'], life: number): Promise<string> =>
-      new SignJWT({ ...claims, kind, sid, jti: randomUUID(), iss: ISSUER, iat: now, exp: now + Math.ceil(life) })
+    const sign = (claims: object, kind: Ticket['token_use'], life: number): Promise<string> =>
+      new SignJWT({
+        ...claims,
+        token_use: kind,
+        sid,
+        jti: randomUUID(),
+        iss: ISSUER,
+        iat: now,
+        exp: now + Math.ceil(life),
+      })
         .setProtectedHeader({ alg: 'HS256', typ: 'JWT' })
         .sign(this.#key(config))
     return {

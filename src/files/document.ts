@@ -80,11 +80,18 @@ export function explainSyntax(text: string): { line: number; message: string } {
     first ??= { offset, name: jsonc.printParseErrorCode(code) }
   }
   jsonc.visit(text, { onError }, { allowTrailingComma: true })
-  const conflict = first && text.startsWith('<<<<<<<', first.offset) && 'a merge conflict is not resolved'
+  const offset = first?.offset ?? 0
   return {
-    line: lineAt(text, first?.offset ?? 0),
-    message: conflict || (SYNTAX_HINTS[first?.name ?? ''] ?? 'check the number, escape or spacing here'),
+    line: lineAt(text, offset),
+    message:
+      hintFor(text.slice(offset)) ?? SYNTAX_HINTS[first?.name ?? ''] ?? 'check the number, escape or spacing here',
   }
+}
+
+function hintFor(rest: string): string | undefined {
+  if (rest.startsWith('<<<<<<<')) return 'a merge conflict is not resolved'
+  if (rest.startsWith('```')) return 'a Markdown fence was copied along. Remove the lines with ```'
+  return /^-?(NaN|Infinity|undefined|None)\b/.test(rest) ? 'JSON has no such value. Write null' : undefined
 }
 
 function parseJson5(text: string, file: string): Json {

@@ -6,6 +6,13 @@ import { onDemand } from './on-demand.js'
 import { messageOf, SetupError } from './setup-error.js'
 import { lineAt } from './text.js'
 
+/** What the parser's own words do not make plain, known by the look of the line. */
+const SLIPS: [sign: RegExp, hint: string][] = [
+  [/^```/, ' Remove the lines of the Markdown fence.'],
+  [/\u00a0/, ' The line has a no-break space; type a plain one.'],
+  [/^ *\t/, ' Indent with spaces, not tabs.'],
+]
+
 export const yamlLibrary = (): typeof Yaml => onDemand('yaml')
 
 export function parseYaml(text: string, file: string): Document & { tree: Yaml.Document.Parsed } {
@@ -13,8 +20,11 @@ export function parseYaml(text: string, file: string): Document & { tree: Yaml.D
   // Pretty errors quote the line, which may hold a password.
   const tree = yaml.parseDocument(text.replace(/\r(?!\n)/g, '\n'), { merge: true, prettyErrors: false })
   const [error] = tree.errors
-  if (error)
-    throw new SetupError({ file, line: lineAt(text, error.pos[0]), message: `not valid YAML: ${error.message}.` })
+  if (error) {
+    const line = lineAt(text, error.pos[0])
+    const [, hint = ''] = SLIPS.find(([sign]) => sign.test(text.split(/\r\n?|\n/)[line - 1] ?? '')) ?? []
+    throw new SetupError({ file, line, message: `not valid YAML: ${error.message}.${hint}` })
+  }
   yaml.visit(tree, {
     Scalar(role, node) {
       if (role !== 'key' && typeof node.value === 'number' && needsExactness(node.source ?? '')) {

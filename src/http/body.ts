@@ -53,7 +53,7 @@ export async function requireBody(req: Request): Promise<void> {
   if (file !== undefined) {
     throw new HttpError(415, `The field "${file}" holds a file, which a record cannot. Handle the upload in a module.`)
   }
-  req.body ??= {}
+  if (req.body === undefined) req.body = {}
 }
 
 /** The first file field of each multipart request that has one. */

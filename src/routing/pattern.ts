@@ -129,7 +129,11 @@ function normalizeLiteral(literal: string): string {
 function expressionOf(parts: (string | Slot)[]): string {
   let index = 0
   const pieces = parts.map((part) => {
-    if (typeof part === 'string') return part.replace(/[.*+?^${}()|[\]\\]/g, '\\$&')
+    if (typeof part === 'string') {
+      // An accent that was pasted from a file name on macOS is two characters, and one in a browser's URL.
+      const forms = new Set([part, part.normalize()].map((form) => form.replace(/[.*+?^${}()|[\]\\]/g, '\\$&')))
+      return `(?:${[...forms].join('|')})`
+    }
     const group = `(?<slot${index++}>${part.expression})`
     return part.optional ? `(?:/${group})?` : group
   })

@@ -25,6 +25,7 @@ test.each([
   ['/files/*', '/files/a/b', { 0: 'a/b' }],
   ['/files/*', '/filesystem', undefined],
   ['/a.b', '/axb', undefined],
+  ['/cafe\u0301/:id', '/caf\u00e9/1', { id: '1' }],
   ['/users/:name', '/users/a%2Fb', { name: 'a/b' }],
   ['^/v(?<n>\\d)/', '/v2/x', { 0: '2', n: '2' }],
 ])('the pattern %s on %s gives %j', (source, path, params) => {

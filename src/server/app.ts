@@ -61,6 +61,8 @@ export function createApp(dispatch: (req: Request, res: Response) => void): App 
   }
   app.use((req, res) => {
     exchangeOf(req).stopping = stopping.signal
+    // A client that kept its connection busy would hold up the shutdown.
+    if (stopping.signal.aborted) res.shouldKeepAlive = false
     open++
     res.on('close', onClose)
     dispatch(req, res)

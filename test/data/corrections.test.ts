@@ -71,6 +71,7 @@ test.each([
   ['--b\r\nbroken', 'multipart/form-data; boundary=b', 415],
   ['title', 'text/plain', 415],
   ['"text"', 'application/json', 400],
+  ['null', 'application/json', 400],
   ['{"title":', 'application/json', 400],
   [`${'{"a":'.repeat(101)}1${'}'.repeat(101)}`, 'application/json', 400],
 ])('the body %j as %s gets %i', async (body, type, status) => {

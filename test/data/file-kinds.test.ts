@@ -26,6 +26,8 @@ test.each([
   [Buffer.from('{\n"a": "caf\xe9"}', 'latin1'), /db\.json:2: not valid UTF-8/],
   ['{\n"a": [],\n"a": []}', /db\.json:3: a: stands twice/],
   ['{\n"a": []\n"b": []}', /db\.json:3: not valid JSON: a comma/],
+  ['{\n"a": NaN}', /db\.json:2: .*Write null/],
+  ['```json\n{}\n```', /db\.json:1: .*Markdown fence/],
   ['42', /db\.json:1: must hold an object/],
 ])('the file %j is refused with its line', async (content, message) => {
   expect(await refusalOf({ 'db.json': content }, plain)).toMatch(message)

@@ -18,10 +18,11 @@ export const port = z
   .refine((value) => /^\d+$/.test(String(value)) && Number(value) <= 65535, PORT_RULE)
   .transform(Number)
 
+const STATUS_RULE = 'must be a status from 200 to 599.'
 export const status = z
-  .int()
-  .min(200, 'must be a status from 200 to 599.')
-  .max(599, 'must be a status from 200 to 599.')
+  .union([z.number(), z.string()], { error: STATUS_RULE })
+  .refine((value) => /^[2-5]\d\d$/.test(String(value)), STATUS_RULE)
+  .transform(Number)
 
 export const method = z
   .string()

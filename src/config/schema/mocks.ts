@@ -27,7 +27,7 @@ export const mock = z
   .object({
     name: z.string().optional(),
     path: pattern,
-    method: methodOrAll.optional(),
+    method: z.union([methodOrAll, nothing]).optional(),
     queries: z.union([z.record(z.string(), values), nothing]).optional(),
     headers: z.union([z.record(z.string(), scalar), nothing]).optional(),
     body: z.unknown().optional().describe('What the JSON body must contain.'),

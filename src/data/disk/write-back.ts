@@ -65,6 +65,7 @@ export class WriteBack {
     return this.#inTurn(async () => {
       if (this.#journal.isLost) this.#journal.rewrite(this.#pending)
       await this.#takeEdits()
+      if (this.#pending.length === 0) this.failure = undefined
     })
   }
 

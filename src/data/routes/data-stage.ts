@@ -124,7 +124,7 @@ function everything(view: View): JsonObject {
 
 /** A copy that no module holds, in which a date that a module set is what it will be in the file. */
 function bodyOf(req: Request): Json {
-  return toJson(req.body ?? {})
+  return req.body === undefined ? {} : toJson(req.body)
 }
 
 function objectIn(value: Json): JsonObject {
