@@ -1,0 +1,60 @@
+import { existsSync, readdirSync, readFileSync, symlinkSync } from 'node:fs'
+import { dirname, join } from 'node:path'
+import { describe, expect, test, vi } from 'vitest'
+import { REPOSITORY, run } from './support/command.js'
+import { CONFIG, project } from './support/project.js'
+import { serveProject } from './support/serve.js'
+
+const pages = [
+  'README.md',
+  ...readdirSync(join(REPOSITORY, 'docs'))
+    .filter((name) => name.endsWith('.md'))
+    .map((name) => `docs/${name}`),
+]
+const textOf = (page) => readFileSync(join(REPOSITORY, page), 'utf8')
+const anchorsOf = (page) =>
+  [...textOf(page).matchAll(/^#+ (.*)/gm)].map(([, title]) =>
+    title
+      .toLowerCase()
+      .replace(/[^\w -]/g, '')
+      .replaceAll(' ', '-'),
+  )
+
+describe.each(pages)('%s', (page) => {
+  const blocks = [...textOf(page).matchAll(/^```\w+ (\S+)\n(.*?)^```/gms)].map(([, label, text]) => ({ label, text }))
+  const files = Object.fromEntries(
+    blocks.filter(({ label }) => label.includes('.')).map(({ label, text }) => [label, text]),
+  )
+  const labelled = (wanted) => blocks.filter(({ label }) => label === wanted).map(({ text }) => text)
+
+  test('has no broken link', () => {
+    const links = [...textOf(page).matchAll(/\]\((?!https?:)([^)#]*)#?([^)]*)\)/g)]
+    const broken = links.filter(([, path, anchor]) => {
+      const target = path ? join(dirname(page), path) : page
+      return !existsSync(join(REPOSITORY, target)) || (anchor && !anchorsOf(target).includes(anchor))
+    })
+    expect(broken.map(([link]) => link)).toEqual([])
+  })
+
+  test.each(labelled('config'))('config %# starts with no warning', async (config) => {
+    for (const [, name] of config.matchAll(/\$\{(\w+)\}/g)) vi.stubEnv(name, 'a value')
+    const { log } = await serveProject({ ...files, [CONFIG]: config })
+    expect(log()).not.toMatch(/Warning|Error/)
+  })
+
+  test.each(labelled('run'))('script %# runs', async (script) => {
+    const folder = project({ 'example.mjs': script, 'node_modules/.keep': '' })
+    symlinkSync(REPOSITORY, folder.path('node_modules/secure-json-server'), 'junction')
+    symlinkSync(join(REPOSITORY, 'node_modules/supertest'), folder.path('node_modules/supertest'), 'junction')
+    expect(await run(folder, [], { command: [process.execPath, 'example.mjs'] })).toMatchObject({ code: 0 })
+  })
+})
+
+test("the modules page's examples do what it says", async () => {
+  const blocks = [...textOf('docs/modules.md').matchAll(/^```\w+ (\S+)\n(.*?)^```/gms)]
+  const files = Object.fromEntries(blocks.map(([, label, text]) => [label === 'config' ? CONFIG : label, text]))
+  const { api } = await serveProject({ ...files, 'db.json': { products: [{ id: 1, stock: 2 }] } })
+  expect((await api.get('/api/v1/stock/1')).body).toEqual({ left: 2, isLow: true })
+  expect((await api.post('/api/v1/products', { id: 1 })).body).toEqual({ code: 'DUPLICATE' })
+  expect((await api.get('/version')).body).toEqual({ version: 1 })
+})
