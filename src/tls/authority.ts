@@ -6,11 +6,14 @@ import { createSecureContext, type SecureContext } from 'node:tls'
 import { writeWhole } from '../files/durable.js'
 import { tryLock } from '../files/lock.js'
 import { SetupError, shortPath } from '../files/setup-error.js'
+import { readBytes } from '../files/text.js'
 import type { Pair } from './issue.js'
 import { daysLeft } from './names.js'
 
 const MAX_CACHED_HOSTS = 500
 const LOCK_ATTEMPTS = 200
+/** Readers of PEM skip text outside its blocks. This line tells a key that may be replaced from a key of the user's. */
+const KEY_MARK = 'Made by secure-json-server, which may replace this file.\n'
 
 /** The files of a certificate and its key. */
 export interface PairFiles {
@@ -41,6 +44,7 @@ export class Authority {
     const pair = readPair(files)
     if (!pair) throw refuse(`this authority is damaged, or ${shortPath(files.key)} is not its key`)
     const authority = new Authority(pair)
+    if (!authority.certificate.ca) throw refuse('this certificate is not an authority')
     if (daysLeft(authority.certificate) < 0) throw refuse('this authority has expired')
     return authority
   }
@@ -85,11 +89,25 @@ export function readPair(files: PairFiles): Pair | undefined {
 
 export function savePair(files: PairFiles, pair: Pair): void {
   if (files.key === files.cert) {
-    writeWhole(files.key, pair.cert + pair.key, 0o600)
+    writeWhole(files.key, pair.cert + pair.key + KEY_MARK, 0o600)
     return
   }
-  writeWhole(files.key, pair.key, 0o600)
+  writeWhole(files.key, pair.key + KEY_MARK, 0o600)
   writeWhole(files.cert, pair.cert, 0o644)
+}
+
+/** Whether `savePair` may write here and destroy no key of the user's. */
+export function isKeyReplaceable({ key }: PairFiles): boolean {
+  return !existsSync(key) || readBytes(key).includes(KEY_MARK.trim())
+}
+
+/** The first certificate in a file, if there is a readable one. */
+export function peek(file: string): X509Certificate | undefined {
+  try {
+    return new X509Certificate(readFileSync(file))
+  } catch {
+    return undefined
+  }
 }
 
 /** Makes the folder for certificates, so that git leaves its keys alone. */

@@ -10,6 +10,7 @@ import {
   NameConstraints,
 } from '@peculiar/asn1-x509'
 import * as x509 from '@peculiar/x509'
+import { NOT_BELOW } from './names.js'
 
 /** A certificate and its private key, both as PEM. */
 export interface Pair {
@@ -18,6 +19,7 @@ export interface Pair {
 }
 
 const ALGORITHM = { name: 'ECDSA', namedCurve: 'P-256', hash: 'SHA-256' }
+const CURVES: Record<string, string> = { prime256v1: 'P-256', secp384r1: 'P-384', secp521r1: 'P-521' }
 const DAY_MS = 86_400_000
 const AUTHORITY_DAYS = 3650
 /** Apple's systems refuse a server certificate that lasts longer than 398 days. */
@@ -35,6 +37,8 @@ export async function createAuthority(label: string, constraints?: readonly stri
     extensions: [
       new x509.BasicConstraintsExtension(true, 0, true),
       new x509.KeyUsagesExtension(x509.KeyUsageFlags.keyCertSign | x509.KeyUsageFlags.cRLSign, true),
+      // Name constraints say nothing of code or mail, which a root in the Windows store could otherwise sign.
+      new x509.ExtendedKeyUsageExtension([x509.ExtendedKeyUsage.serverAuth]),
       await x509.SubjectKeyIdentifierExtension.create(keys.publicKey),
       ...(constraints ? [nameConstraints(constraints)] : []),
     ],
@@ -49,22 +53,25 @@ export async function issueCertificate(
   days = CERTIFICATE_DAYS,
 ): Promise<Pair> {
   const issuer = new x509.X509Certificate(authority.cert)
-  const der = createPrivateKey(authority.key).export({ type: 'pkcs8', format: 'der' })
+  const issuerKey = createPrivateKey(authority.key)
+  const der = issuerKey.export({ type: 'pkcs8', format: 'der' })
+  const signingAlgorithm = algorithmOf(issuerKey)
+  const issuerId = issuer.getExtension(x509.SubjectKeyIdentifierExtension)?.keyId
   const keys = await newKeys()
   const certificate = await x509.X509CertificateGenerator.create({
     ...validity(days),
     subject: [{ O: ['secure-json-server'] }, { CN: ['development server'] }],
     issuer: issuer.subjectName,
     publicKey: keys.publicKey,
-    signingKey: await webcrypto.subtle.importKey('pkcs8', der, ALGORITHM, false, ['sign']),
-    signingAlgorithm: ALGORITHM,
+    signingKey: await webcrypto.subtle.importKey('pkcs8', der, signingAlgorithm, false, ['sign']),
+    signingAlgorithm,
     extensions: [
       new x509.BasicConstraintsExtension(false, undefined, true),
       new x509.KeyUsagesExtension(x509.KeyUsageFlags.digitalSignature, true),
       new x509.ExtendedKeyUsageExtension([x509.ExtendedKeyUsage.serverAuth]),
       new x509.SubjectAlternativeNameExtension(names.map((value) => ({ type: isIP(value) ? 'ip' : 'dns', value }))),
       await x509.SubjectKeyIdentifierExtension.create(keys.publicKey),
-      await x509.AuthorityKeyIdentifierExtension.create(issuer.publicKey),
+      ...(issuerId ? [new x509.AuthorityKeyIdentifierExtension(issuerId)] : []),
     ],
   })
   return pairOf(certificate, keys)
@@ -74,17 +81,30 @@ export async function issueCertificate(
 export function constraintsOf(authorityPem: string): string[] | undefined {
   const extension = new x509.X509Certificate(authorityPem).getExtension(id_ce_nameConstraints)
   if (!extension) return undefined
-  const subtrees = AsnConvert.parse(extension.value, NameConstraints).permittedSubtrees ?? []
-  return [...subtrees].flatMap(({ base }) => base.dNSName ?? base.iPAddress ?? [])
+  const { permittedSubtrees, excludedSubtrees = [] } = AsnConvert.parse(extension.value, NameConstraints)
+  if (!permittedSubtrees) return undefined
+  return [
+    ...[...permittedSubtrees].flatMap(({ base }) => base.dNSName ?? base.iPAddress ?? []),
+    ...[...excludedSubtrees].flatMap(({ base }) => (base.dNSName ? NOT_BELOW + base.dNSName.replace(/^\./, '') : [])),
+  ]
 }
 
 function nameConstraints(constraints: readonly string[]): x509.Extension {
-  const subtrees = constraints.map((each) => {
-    const base = new GeneralName(each.includes('/') ? { iPAddress: each } : { dNSName: each })
-    return new GeneralSubtree({ base })
+  const subtreeOf = (name: string): GeneralSubtree =>
+    new GeneralSubtree({ base: new GeneralName(name.includes('/') ? { iPAddress: name } : { dNSName: name }) })
+  const permitted = constraints.filter((each) => !each.startsWith(NOT_BELOW)).map(subtreeOf)
+  const excluded = constraints.filter((each) => each.startsWith(NOT_BELOW)).map((each) => subtreeOf(each.slice(1)))
+  const value = new NameConstraints({
+    permittedSubtrees: new GeneralSubtrees(permitted),
+    ...(excluded.length > 0 && { excludedSubtrees: new GeneralSubtrees(excluded) }),
   })
-  const value = new NameConstraints({ permittedSubtrees: new GeneralSubtrees(subtrees) })
   return new x509.Extension(id_ce_nameConstraints, true, AsnConvert.serialize(value))
+}
+
+// The authority may be one that the user put in place of ours, such as a team's.
+function algorithmOf(key: KeyObject): webcrypto.EcKeyImportParams | webcrypto.RsaHashedImportParams {
+  if (key.asymmetricKeyType === 'rsa') return { name: 'RSASSA-PKCS1-v1_5', hash: 'SHA-256' }
+  return { ...ALGORITHM, namedCurve: CURVES[key.asymmetricKeyDetails?.namedCurve ?? ''] ?? ALGORITHM.namedCurve }
 }
 
 function newKeys(): Promise<webcrypto.CryptoKeyPair> {

@@ -1,5 +1,6 @@
 import type { X509Certificate } from 'node:crypto'
 import { BlockList, isIP } from 'node:net'
+import { isEveryAddress } from '../http/hosts.js'
 
 export const LOOPBACK_NAMES: readonly string[] = ['localhost', '*.localhost', '127.0.0.1', '::1']
 
@@ -15,16 +16,22 @@ const LOCAL_NETWORKS = [
   'fe80::/10',
 ]
 
+/** Ahead of a domain in a list of constraints, it takes all that is below that domain out again. */
+export const NOT_BELOW = '!.'
+
 /** What a new local authority may vouch for: domains with all below them, and networks in CIDR notation. */
 export function constraintsFor(hostnames: readonly string[]): string[] {
   const local = [...LOCAL_DOMAINS, ...LOCAL_NETWORKS]
   const more = hostnames
     .filter((name) => !isPermitted(name, local))
     .map((name) => (isIP(name) ? `${name}/${isIP(name) === 4 ? 32 : 128}` : name.replace(/^\*\./, '')))
-  return [...new Set([...local, ...more])]
+  // A machine may be called "app" or "dev", and those are public top-level domains too.
+  const bare = more.filter((name) => /^[\w-]+$/.test(name) && !hostnames.some((other) => other.endsWith(`.${name}`)))
+  return [...new Set([...local, ...more, ...bare.map((name) => NOT_BELOW + name)])]
 }
 
 export function isPermitted(name: string, constraints: readonly string[]): boolean {
+  if (constraints.some((each) => each.startsWith(NOT_BELOW) && name.endsWith(each.slice(1)))) return false
   return constraints.some((constraint) => {
     const [base = '', prefix] = constraint.split('/')
     if (!isIP(base)) return !isIP(name) && (name === base || name.endsWith(`.${base}`))
@@ -42,10 +49,20 @@ export function lists(certificate: X509Certificate, name: string): boolean {
   return namesOf(certificate).includes(name)
 }
 
+/** One spelling for each name or address: lower case, and IPv6 in its short form, with no zone. */
+export function plainName(name: string): string {
+  return isIP(name) === 6 ? new URL(`https://[${name.split('%')[0]}]`).hostname.slice(1, -1) : name.toLowerCase()
+}
+
 export function namesOf(certificate: X509Certificate): string[] {
   return certificate.subjectAltName?.split(', ').map((entry) => entry.replace(/^[^:]+:/, '').toLowerCase()) ?? []
 }
 
 export function daysLeft(certificate: X509Certificate): number {
   return (Date.parse(certificate.validTo) - Date.now()) / 86_400_000
+}
+
+/** The name by which a client on this machine reaches a server that listens on `host`. */
+export function reachableHost(host: string | undefined): string {
+  return host && !isEveryAddress(host) ? host : 'localhost'
 }

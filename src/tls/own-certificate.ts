@@ -2,7 +2,7 @@ import { createPrivateKey, type KeyObject, X509Certificate } from 'node:crypto'
 import { Socket } from 'node:net'
 import { createSecureContext, type SecureContextOptions, TLSSocket } from 'node:tls'
 import { describeMistake, messageOf, SetupError, shortPath } from '../files/setup-error.js'
-import { readBytes, readText } from '../files/text.js'
+import { decode, readBytes } from '../files/text.js'
 import { daysLeft } from './names.js'
 
 export interface CertificateFiles {
@@ -56,18 +56,20 @@ function loadPem(files: CertificateFiles): Omit<LoadedCertificate, 'warnings'> {
 /** The certificates in a PEM or DER file. */
 export function readCertificates(file: string): X509Certificate[] {
   const bytes = readBytes(file)
-  const isDer = bytes[0] === 0x30 && bytes[1] === 0x82
-  const blocks = isDer ? [bytes] : readText(file).match(/-----BEGIN CERTIFICATE-----[^-]+-----END CERTIFICATE-----/g)
+  const blocks = isDer(bytes)
+    ? [bytes]
+    : pemText(bytes, file).match(/-----BEGIN CERTIFICATE-----[^-]+-----END CERTIFICATE-----/g)
   try {
-    if (blocks) return blocks.map((block) => new X509Certificate(typeof block === 'string' ? tidy(block) : block))
+    if (blocks) return blocks.map((block) => new X509Certificate(block))
   } catch {}
   throw new SetupError({ file, message: 'holds no readable certificate. It must be PEM, or a .p12 or .pfx file.' })
 }
 
 function readKey({ key: file, cert, passphrase }: CertificateFiles): KeyObject {
-  const pem = tidy(readText(file))
+  const bytes = readBytes(file)
+  const pem = isDer(bytes) ? '' : pemText(bytes, file)
   if (!pem.includes('PRIVATE KEY-----')) {
-    const remedy = file === cert ? 'Name the key\'s file in "certificateKeyFile".' : 'It must be a PEM key.'
+    const remedy = file === cert ? 'Name the key\'s file in "certificateKeyFile".' : 'It must be a key in PEM form.'
     throw new SetupError({ file, message: `holds no private key. ${remedy}` })
   }
   try {
@@ -101,6 +103,18 @@ function passphraseError(file: string, passphrase: string | undefined): SetupErr
   return new SetupError({ file, message })
 }
 
-function tidy(pem: string): string {
-  return pem.replace(/[ \t]*(\r\n?|\n)[ \t]*/g, '\n')
+/** DER starts with a sequence, and its long form of length is no text. */
+function isDer([tag, length = 0]: Buffer): boolean {
+  return tag === 0x30 && length > 0x80 && length < 0x84
+}
+
+/** PEM is ASCII, so the notes around its blocks may be in any code page. Only UTF-16 needs decoding. */
+function pemText(bytes: Buffer, file: string): string {
+  const text = bytes.includes('-----BEGIN') || !bytes.includes(0) ? bytes.toString() : decode(bytes, file).text
+  const lines = text.split(/\r\n?|\n/).map((line) => line.trim())
+  // The one empty line that PEM needs is that below the headers of an old-style encrypted key.
+  return lines
+    .filter(Boolean)
+    .join('\n')
+    .replace(/^DEK-Info:.*/m, '$&\n')
 }
