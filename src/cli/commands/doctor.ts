@@ -1,0 +1,33 @@
+import { messageOf } from '../../files/setup-error.js'
+import { printable } from '../../log/logger.js'
+import { findAnchor } from '../../trust/anchor.js'
+import { type CertificateReport, checkCertificate } from '../../trust/doctor/check-certificate.js'
+import { checkPort } from '../../trust/doctor/check-port.js'
+import { checkStores } from '../../trust/doctor/check-stores.js'
+import { describeFinding } from '../../trust/doctor/finding.js'
+import { thisMachine } from '../../trust/machine.js'
+import type { Flags, Invocation } from '../flags.js'
+import { readTrustFlags, TRUST_FLAGS } from '../trust-flags.js'
+
+export const flags: Flags = TRUST_FLAGS
+
+export async function run(invocation: Invocation): Promise<number> {
+  const { settings, choice, isIntercept } = readTrustFlags(invocation)
+  const { config } = settings
+  const { findings, certificate }: CertificateReport = config.https
+    ? await checkCertificate(settings)
+    : { findings: [{ level: 'note', topic: 'certificate', text: 'HTTPS is off, so none is needed.' }] }
+  findings.push(await checkPort(config, certificate))
+  if (config.https || isIntercept) {
+    const { anchor, why } = await findAnchor(settings, isIntercept).catch((error: unknown) => ({
+      anchor: undefined,
+      why: messageOf(error),
+    }))
+    if (anchor) findings.push(...checkStores(anchor, thisMachine(), choice))
+    else findings.push({ level: isIntercept ? 'fail' : 'note', topic: 'store', text: `Not checked: ${why}` })
+  }
+  for (const line of findings.flatMap(describeFinding)) console.log(printable(line))
+  const failures = findings.filter(({ level }) => level === 'fail').length
+  console.log(failures === 0 ? '\nAll is in order.' : `\n${failures} of ${findings.length} checks failed.`)
+  return failures === 0 ? 0 : 1
+}

@@ -1,0 +1,81 @@
+import { posix } from 'node:path'
+import type { Command, Machine } from './machine.js'
+import { type Anchor, entryNameOf, holds, type Store } from './store.js'
+
+/** Where snaps and flatpaks keep a home folder of their own. */
+const PACKAGED_CHROMES = [
+  'snap/chromium/current/.pki/nssdb',
+  'snap/chromium/current/.local/share/pki/nssdb',
+  '.var/app/org.chromium.Chromium/.pki/nssdb',
+  '.var/app/org.chromium.Chromium/data/pki/nssdb',
+]
+const FIREFOX_FOLDERS = [
+  '.mozilla/firefox',
+  '.config/mozilla/firefox',
+  'snap/firefox/common/.mozilla/firefox',
+  '.var/app/org.mozilla.firefox/.mozilla/firefox',
+  'Library/Application Support/Firefox/Profiles',
+]
+
+/** The NSS databases of Chrome on Linux and of each Firefox profile. On Windows both read the system's store. */
+export function nssStores(anchor: Anchor, machine: Machine): Store[] {
+  const { platform, home, list } = machine
+  if (platform === 'win32') return []
+  const profiles = FIREFOX_FOLDERS.map((name) => posix.join(home, name))
+    .flatMap((folder) => list(folder).map((name) => posix.join(folder, name)))
+    .filter((folder) => hasDatabase(folder, machine))
+  const chromes = platform === 'darwin' ? [] : chromeFolders(machine)
+  return [
+    ...chromes.map((folder) => nssStore('Chrome and Chromium', folder, anchor, machine)),
+    ...profiles.map((folder) => nssStore('Firefox', folder, anchor, machine)),
+  ]
+}
+
+function chromeFolders(machine: Machine): string[] {
+  const { home, env, exists, isRealHome } = machine
+  // With another HOME, an inherited XDG_DATA_HOME would lead back to the real one.
+  const isUsable = isRealHome || env.XDG_DATA_HOME?.startsWith(`${home}/`)
+  const modern = posix.join((isUsable && env.XDG_DATA_HOME) || posix.join(home, '.local/share'), 'pki/nssdb')
+  const classic = posix.join(home, '.pki/nssdb')
+  // Every version reads the classic folder if it exists, so making it would hide a database in the modern one.
+  const main = !exists(classic) && hasDatabase(modern, machine) ? modern : classic
+  const packaged = PACKAGED_CHROMES.map((name) => posix.join(home, name))
+  return [main, ...packaged.filter((folder) => hasDatabase(folder, machine))]
+}
+
+function hasDatabase(folder: string, { exists }: Machine): boolean {
+  return exists(posix.join(folder, 'cert9.db'))
+}
+
+function nssStore(browser: string, folder: string, anchor: Anchor, machine: Machine): Store {
+  const certutil = (action: string, ...args: string[]): Command => ['certutil', action, '-d', `sql:${folder}`, ...args]
+  const isMade = hasDatabase(folder, machine)
+  const listing = machine.ask(isMade ? certutil('-L') : ['certutil', '-H'])
+  const isRead = listing.status === 'done' && isMade
+  // The user may have imported it under another name. Firefox's many cached intermediates have no trust, and are skipped.
+  const entry = entriesIn(isRead ? listing.output : '')
+    .filter(({ name, isTrusted }) => isTrusted || name.startsWith('secure-json-server'))
+    .find(({ name }) => holds(machine.ask(certutil('-L', '-n', name, '-a')).output, anchor))
+  const name = entry?.name ?? entryNameOf(anchor)
+  const create: Command[] = isMade ? [] : [['mkdir', '-p', folder], certutil('-N', '--empty-password')]
+  const packages =
+    machine.platform === 'darwin' ? 'brew install nss' : 'libnss3-tools on Debian and Ubuntu, nss-tools on Fedora'
+  const damage =
+    isMade && !isRead ? `the database cannot be read (${listing.output}). Check its permissions.` : undefined
+  return {
+    kind: 'nss',
+    label: `The NSS store of ${browser}, ${folder}`,
+    state: entry ? (entry.isTrusted ? 'trusted' : 'present') : isMade && !isRead ? 'unknown' : 'absent',
+    add: [...create, certutil('-A', '-n', name, '-t', anchor.certificate.ca ? 'C,,' : 'P,,', '-i', anchor.file)],
+    remove: [certutil('-D', '-n', name)],
+    obstacle: listing.status === 'missing' ? `certutil is not on the PATH. Install it (${packages}).` : damage,
+  }
+}
+
+/** Reads the lines of `certutil -L`: a name, then the trust for TLS, mail and code. */
+function entriesIn(listing: string): { name: string; isTrusted: boolean }[] {
+  return [...listing.matchAll(/^(\S.*?) +(\w*),\w*,\w* *$/gm)].map(([, name = '', tls = '']) => ({
+    name,
+    isTrusted: /[CP]/.test(tls),
+  }))
+}

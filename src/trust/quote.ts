@@ -1,0 +1,23 @@
+import type { Command } from './machine.js'
+
+/** A command as it can be pasted: into a POSIX shell, or on Windows into PowerShell. */
+export function commandLine(command: Command, platform: NodeJS.Platform): string {
+  const line = command.map((word) => quote(word, platform)).join(' ')
+  // PowerShell takes a line that starts with a quote for a string.
+  return platform === 'win32' && line.startsWith("'") ? `& ${line}` : line
+}
+
+export function quote(word: string, platform: NodeJS.Platform): string {
+  if (platform === 'win32') return /^[\w.:\\/-]+$/.test(word) ? word : powerShellString(word)
+  return /^[\w.:/,+@-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`
+}
+
+/** The line that sets an environment variable for the rest of a terminal session. */
+export function assignment(name: string, value: string, platform: NodeJS.Platform): string {
+  return platform === 'win32' ? `$env:${name} = ${powerShellString(value)}` : `export ${name}=${quote(value, platform)}`
+}
+
+// PowerShell ends a string at a typographic quote too.
+function powerShellString(text: string): string {
+  return `'${text.replace(/['\u2018-\u201b]/g, '$&$&')}'`
+}
