@@ -26,8 +26,17 @@ export async function run({ operands: [target = '.'] }: Invocation): Promise<num
     )
   }
   ignoreInGit(join(root, '.gitignore'))
+  const advice = existsSync(join(root, 'angular.json')) ? await setUpAngular(root) : []
   console.log(`\nStart it with: npx secure-json-server${target === '.' ? '' : `, in ${target}`}`)
+  for (const line of advice) console.log(line)
   return 0
+}
+
+async function setUpAngular(root: string): Promise<string[]> {
+  const { angularProxy, PROXY_FILE } = await import('../angular-proxy.js')
+  const { text, advice } = angularProxy(root)
+  if (text) writeNew(root, PROXY_FILE, text)
+  return advice
 }
 
 function writeNew(root: string, name: string, text: string): void {
