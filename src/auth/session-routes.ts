@@ -2,6 +2,7 @@ import { posix } from 'node:path'
 import type { CookieOptions, Request, Response } from 'express'
 import type { AuthConfig, User } from '../config/schema/access.js'
 import { requireBody } from '../http/body.js'
+import { isThirdParty } from '../http/cookies.js'
 import { exchangeOf, trace } from '../http/exchange.js'
 import { HttpError } from '../http/http-error.js'
 import { literalPattern, Pattern } from '../routing/pattern.js'
@@ -100,5 +101,6 @@ function loginIn(source: unknown): Login | undefined {
 
 // A page at http://localhost counts as another site than https://localhost, so its requests need SameSite=None.
 function cookieOptions(req: Request): CookieOptions {
-  return { httpOnly: true, ...('encrypted' in req.socket ? { sameSite: 'none', secure: true } : { sameSite: 'lax' }) }
+  if (!('encrypted' in req.socket)) return { httpOnly: true, sameSite: 'lax' }
+  return { httpOnly: true, sameSite: 'none', secure: true, partitioned: isThirdParty(req) }
 }

@@ -6,3 +6,8 @@ export function cookieOf(req: IncomingMessage, name: string): string | undefined
   }
   return undefined
 }
+
+/** Whether a page on another site asks. A browser that blocks third-party cookies then keeps only partitioned ones. */
+export function isThirdParty({ headers }: IncomingMessage): boolean {
+  return headers['sec-fetch-site'] === 'cross-site' && headers['sec-fetch-dest'] !== 'document'
+}

@@ -1,5 +1,6 @@
 import type { Request } from 'express'
 import type { HeaderList } from '../forwarding/headers.js'
+import { isThirdParty } from '../http/cookies.js'
 import { originOf } from '../http/location.js'
 import { below } from '../routing/path.js'
 
@@ -10,7 +11,7 @@ const DROPPED = /^(access-control-.*|strict-transport-security|alt-svc|public-ke
 export function headersToReturn(headers: HeaderList, req: Request, base: URL): HeaderList {
   return headers.flatMap(([name, value]): HeaderList => {
     if (DROPPED.test(name)) return []
-    if (/^set-cookie$/i.test(name)) return [[name, localCookie(value, 'encrypted' in req.socket, base)]]
+    if (/^set-cookie$/i.test(name)) return [[name, localCookie(value, req, base)]]
     if (/^(content-)?location$/i.test(name)) return [[name, localUrl(value, req, base)]]
     if (/^link$/i.test(name))
       return [[name, value.replace(/<([^>]*)>/g, (_all, url: string) => `<${localUrl(url, req, base)}>`)]]
@@ -29,7 +30,7 @@ function localUrl(value: string, req: Request, base: URL): string {
 }
 
 // The app at http://localhost is another site than we are, so its requests carry only cookies with SameSite=None.
-function localCookie(cookie: string, isSecure: boolean, base: URL): string {
+function localCookie(cookie: string, req: Request, base: URL): string {
   const [pair = '', ...attributes] = cookie.split(/;\s*/)
   const kept = attributes.flatMap((attribute) => {
     const path = /^path\s*=\s*(.*)/i.exec(attribute)?.[1]
@@ -37,8 +38,9 @@ function localCookie(cookie: string, isSecure: boolean, base: URL): string {
     return attribute === '' || /^(domain|secure|samesite|partitioned)\s*(=|$)/i.test(attribute) ? [] : [attribute]
   })
   // A browser drops a cookie with one of these prefixes unless it is Secure, which it allows on http://localhost.
+  const isSecure = 'encrypted' in req.socket
   const flags = isSecure
-    ? ['Secure', 'SameSite=None']
+    ? ['Secure', 'SameSite=None', ...(isThirdParty(req) ? ['Partitioned'] : [])]
     : [...(/^__(secure|host)-/i.test(pair) ? ['Secure'] : []), 'SameSite=Lax']
   return [pair, ...kept, ...flags].join('; ')
 }
