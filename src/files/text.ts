@@ -7,6 +7,12 @@ export interface Encoding {
   bom: boolean
 }
 
+export interface Encoded {
+  text: string
+  encoding: Encoding
+}
+
+const CHUNK_LENGTH = 256 * 1024
 const LONE_SURROGATE = /\p{Surrogate}/u
 
 /** Reads a file's bytes, or says in plain words why not. */
@@ -24,11 +30,20 @@ export function readBytes(file: string): Buffer {
 }
 
 export function readText(file: string): string {
-  return decode(readBytes(file), file).text
+  return readEncoded(file).text
+}
+
+export function readEncoded(file: string): Encoded {
+  try {
+    // Plain UTF-8, which nearly all files are, needs no copy of its bytes beside the text.
+    const text = readFileSync(file, 'utf8')
+    if (!/[\0\uFFFD]|^\uFEFF/.test(text)) return { text, encoding: { name: 'utf-8', bom: false } }
+  } catch {}
+  return decode(readBytes(file), file)
 }
 
 /** Decodes UTF-8 or UTF-16, with or without a byte-order mark. Other bytes are an error, never a guess. */
-export function decode(bytes: Buffer, file: string): { text: string; encoding: Encoding } {
+export function decode(bytes: Buffer, file: string): Encoded {
   const encoding = detect(bytes)
   const refuse = (line: number): SetupError =>
     new SetupError({ file, line, message: `not valid ${encoding.name.toUpperCase()} text. Save the file as UTF-8.` })
@@ -49,9 +64,25 @@ export function decode(bytes: Buffer, file: string): { text: string; encoding: E
   return { text: encoding.bom ? text.slice(1) : text, encoding }
 }
 
-export function encode(text: string, { name, bom }: Encoding): Buffer {
-  const bytes = Buffer.from(bom ? `\uFEFF${text}` : text, name === 'utf-8' ? 'utf8' : 'utf16le')
-  return name === 'utf-16be' ? bytes.swap16() : bytes
+/** Encodes the joined pieces a part at a time. */
+export function* encodeInChunks(pieces: readonly string[], { name, bom }: Encoding): Generator<Buffer> {
+  const encode = (text: string): Buffer => {
+    const bytes = Buffer.from(text, name === 'utf-8' ? 'utf8' : 'utf16le')
+    return name === 'utf-16be' ? bytes.swap16() : bytes
+  }
+  let chunk = bom ? '\uFEFF' : ''
+  for (const piece of pieces) {
+    for (let at = 0; at < piece.length; ) {
+      // The two halves of an emoji must stay together.
+      const end = at + CHUNK_LENGTH + Number((piece.codePointAt(at + CHUNK_LENGTH - 1) ?? 0) > 0xffff)
+      chunk += piece.slice(at, end)
+      at = end
+      if (chunk.length < CHUNK_LENGTH) continue
+      yield encode(chunk)
+      chunk = ''
+    }
+  }
+  yield encode(chunk)
 }
 
 export function lineAt(text: string, offset: number): number {

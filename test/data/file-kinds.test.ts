@@ -77,3 +77,14 @@ test('in a folder each collection has its file, and a write touches only its own
     .poll(async () => (await api.get('/db')).body)
     .toEqual({ posts: [{ id: 1 }, { id: 2 }], shop: { open: true } })
 })
+
+test('a file of several megabytes is written back whole, with no emoji cut in two', async () => {
+  const posts = Array.from({ length: 3000 }, (_, i) => ({ id: i + 1, text: '🙂'.repeat(300 + (i % 7)) }))
+  const { api, server, folder } = await serveProject({ 'db.json': { posts } }, plain)
+  await api.delete('/posts/1')
+  await api.patch('/posts/1500', { text: 'x' })
+  await api.post('/posts', {})
+  await server.close()
+  const expected = [...posts.slice(1).map((post) => (post.id === 1500 ? { id: 1500, text: 'x' } : post)), { id: 3001 }]
+  expect(folder.read('db.json') === `${JSON.stringify({ posts: expected }, null, 2)}\n`).toBe(true)
+})

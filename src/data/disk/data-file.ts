@@ -1,11 +1,11 @@
 import { accessSync, constants, existsSync, mkdirSync, renameSync } from 'node:fs'
 import { open, rm, writeFile } from 'node:fs/promises'
 import { basename, dirname, join } from 'node:path'
-import { type Document, formatOf, parseDocument } from '../../files/document.js'
+import { formatOf, type KeyPath, parseDocument, readDocument } from '../../files/document.js'
 import { syncFolder } from '../../files/durable.js'
 import { realPath, statOf } from '../../files/paths.js'
 import { SetupError } from '../../files/setup-error.js'
-import { decode, type Encoding, encode, readBytes } from '../../files/text.js'
+import { type Encoded, encodeInChunks, readEncoded } from '../../files/text.js'
 import { stampOf } from '../../files/watch.js'
 import { stringifyYaml } from '../../files/yaml.js'
 import { stringify } from '../../json/exact-number.js'
@@ -16,30 +16,34 @@ import { spliceYaml } from './splice-yaml.js'
 export const MAX_DATA_BYTES: number = 256 * 1024 * 1024
 /** Up to this size every edited text is read back before it is written. Above it, only one that is not plain JSON is. */
 const ALWAYS_CHECKED_LENGTH = 1_000_000
+const NEW_FILE: Encoded = { text: '', encoding: { name: 'utf-8', bom: false } }
 
-/** One data file as it was when it was last read or written. */
+/** One data file as it was when it was last read or written. Its text is not kept, but read again when it is needed. */
 export class DataFile {
   private constructor(
     readonly path: string,
-    private readonly text: string,
-    private readonly encoding: Encoding,
     readonly stamp: string,
     /** Undefined for a file that is missing, or empty. */
     readonly value: Json | undefined,
-    readonly lineOf: Document['lineOf'] = () => 1,
   ) {}
 
   static missing(path: string): DataFile {
-    return new DataFile(path, '', { name: 'utf-8', bom: false }, 'missing', undefined)
+    return new DataFile(path, 'missing', undefined)
   }
 
   /** @throws SetupError for a file that is missing, too large or broken. */
   static read(path: string): DataFile {
     const stamp = stampOf(path)
     if ((statOf(path)?.size ?? 0) > MAX_DATA_BYTES) throw tooLarge(path)
-    const { text, encoding } = decode(readBytes(path), path)
-    const { value, lineOf } = parseDocument(text, path)
-    return new DataFile(path, text, encoding, stamp, value, lineOf)
+    return new DataFile(path, stamp, readDocument(path).value)
+  }
+
+  lineOf(path: KeyPath): number | undefined {
+    try {
+      return readDocument(this.path).lineOf(path)
+    } catch {
+      return undefined
+    }
   }
 
   get isUnchanged(): boolean {
@@ -53,9 +57,10 @@ export class DataFile {
    * @param keepOriginal Gets the old text when its layout cannot be kept.
    */
   async write(value: Json, keepOriginal: (text: string) => void): Promise<DataFile | undefined> {
-    const text = this.#textFor(value, keepOriginal)
-    if (text.length > MAX_DATA_BYTES / 3 && encode(text, this.encoding).length > MAX_DATA_BYTES)
-      throw tooLarge(this.path)
+    if (!this.isUnchanged) return undefined
+    const { text, encoding } = this.stamp === 'missing' ? NEW_FILE : readEncoded(this.path)
+    if (!this.isUnchanged) return undefined
+    const pieces = this.#piecesFor(text, value, keepOriginal)
     const target = realPath(this.path)
     const staged = join(dirname(target), `.${basename(target)}.new`)
     const temporary = join(dirname(target), `.${basename(staged)}.tmp`)
@@ -66,8 +71,10 @@ export class DataFile {
       // lowdb writes to this name and renames it. Made here first, it is never readable by more people than the file.
       await writeFile(temporary, '', { mode: stats ? 0o600 : 0o666 })
       const { TextFile } = await import('lowdb/node')
-      const isPlain = this.encoding.name === 'utf-8' && !this.encoding.bom
-      await new TextFile(staged).write(isPlain ? text : (encode(text, this.encoding) as unknown as string))
+      // Its adapter hands the content to `writeFile`, which takes chunks as well as a string.
+      await new TextFile(staged).write({
+        [Symbol.iterator]: () => encodeInChunks(pieces, encoding),
+      } as unknown as string)
       const handle = await open(staged, 'r+')
       try {
         if (stats) await handle.chown(stats.uid, stats.gid).catch(() => {})
@@ -78,29 +85,29 @@ export class DataFile {
       }
       // Nothing may come between this look and the rename, and the stamp must be of our own bytes.
       const written = statOf(staged)
+      if ((written?.size ?? 0) > MAX_DATA_BYTES) throw tooLarge(this.path)
       if (!this.isUnchanged) return undefined
       renameSync(staged, target)
       const stamp = stampOf(this.path)
       const isOurs = stamp.startsWith(`${written?.ino}:${written?.size}:${written?.mtimeMs}:`)
       syncFolder(dirname(target))
-      return new DataFile(this.path, text, this.encoding, isOurs ? stamp : 'changed', value)
+      return new DataFile(this.path, isOurs ? stamp : 'changed', value)
     } finally {
       await Promise.all([rm(staged, { force: true }), rm(temporary, { force: true })])
     }
   }
 
-  #textFor(value: Json, keepOriginal: (text: string) => void): string {
-    const isYaml = formatOf(this.path) === 'yaml'
-    const whole = (): string => `${isYaml ? stringifyYaml(value) : stringify(value, 2)}\n`
-    if (this.value === undefined) return this.text.trim() ? `${this.text.trimEnd()}\n${whole()}` : whole()
+  #piecesFor(text: string, value: Json, keepOriginal: (text: string) => void): string[] {
+    const format = formatOf(this.path)
+    const whole = (): string[] => [format === 'yaml' ? stringifyYaml(value) : stringify(value, 2), '\n']
+    if (this.value === undefined) return text.trim() ? [text.trimEnd(), '\n', ...whole()] : whole()
     try {
-      const text = isYaml
-        ? spliceYaml(this.text, this.value, value, this.path)
-        : spliceJson(this.text, this.value, value)
-      const isTrusted = text.length > ALWAYS_CHECKED_LENGTH && formatOf(this.path) === 'json' && !/\s\/[/*]/.test(text)
-      if (isTrusted || equal(parseDocument(text, this.path).value, value)) return text
+      const pieces =
+        format === 'yaml' ? [spliceYaml(text, this.value, value, this.path)] : spliceJson(text, this.value, value)
+      const isTrusted = text.length > ALWAYS_CHECKED_LENGTH && format === 'json' && !/\s\/[/*]/.test(text)
+      if (isTrusted || equal(parseDocument(pieces.join(''), this.path).value, value)) return pieces
     } catch {}
-    keepOriginal(this.text)
+    keepOriginal(text)
     return whole()
   }
 }

@@ -23,8 +23,11 @@ const LINE_BREAK = /[\r\n]/
 /** Comments that end the line of the member before them. */
 const REMARK = /^(?:[ \t]*\/\*(?:[^*\r\n]|\*(?!\/))*\*\/)*(?:[ \t]*\/\/[^\r\n]*)?(?=[ \t]*[\r\n])/
 
-/** Edits the text of `old` (JSON, with comments, or JSON5) so that it reads as `fresh`. All else stays as it is. */
-export function spliceJson(text: string, old: Json, fresh: Json): string {
+/**
+ * Edits the text of `old` (JSON, with comments, or JSON5) so that it reads as `fresh`. All else stays as it is.
+ * The result is in pieces, most of them slices of `text`, so that a large file is never held twice.
+ */
+export function spliceJson(text: string, old: Json, fresh: Json): string[] {
   const start = skipTrivia(text, 0)
   const end = skipValue(text, start)
   const head = text.slice(start, Math.min(end, start + 10_000))
@@ -35,28 +38,26 @@ export function spliceJson(text: string, old: Json, fresh: Json): string {
     colon: isOneLine && !/["']: /.test(head) ? ':' : ': ',
   }
 
-  function edit(from: number, to: number, before: Json | undefined, after: Json, isInline: boolean): string {
-    if (equal(before, after)) return text.slice(from, to)
+  const pieces = [text.slice(0, start)]
+
+  function edit(from: number, to: number, before: Json | undefined, after: Json, isInline: boolean): unknown {
+    if (equal(before, after)) return pieces.push(text.slice(from, to))
     const isArray = Array.isArray(before) && Array.isArray(after)
-    if (!isArray && !(isObject(before) && isObject(after))) return write(after, indentAt(from), isInline)
+    if (!isArray && !(isObject(before) && isObject(after))) return pieces.push(write(after, indentAt(from), isInline))
     const { members, close } = membersAt(text, from)
     if (members.length === 0) {
       const written = write(after, indentAt(from), isInline)
       const inside = text.slice(from + 1, close)
       const comments = /\/\/[^\r\n]*\s*$/.test(inside) && (isInline || !style.unit) ? inside : inside.trimEnd()
-      return written[0] + comments + written.slice(1)
+      return pieces.push(written.charAt(0), comments, written.slice(1))
     }
-    const steps = isArray
-      ? alignItems(before, after)
-      : alignKeys(
-          members.map((member) => keyOfMember(text, member)),
-          before as never,
-          after as never,
-        )
-    return text[from] + join(from, members, close, steps) + text[close]
+    const keys = (): string[] => members.map((member) => keyOfMember(text, member))
+    pieces.push(text.charAt(from))
+    join(from, members, close, isArray ? alignItems(before, after) : alignKeys(keys(), before as never, after as never))
+    return pieces.push(text.charAt(close))
   }
 
-  function join(open: number, members: Member[], close: number, steps: Step[]): string {
+  function join(open: number, members: Member[], close: number, steps: Step[]): void {
     const last = members.at(-1) as Member
     const gapAfter = (index: number): Gap =>
       splitGap(text.slice(members[index]?.end, members[index + 1]?.start ?? close))
@@ -72,7 +73,7 @@ export function spliceJson(text: string, old: Json, fresh: Json): string {
       last.end - last.valueStart > 2 &&
       !LINE_BREAK.test(text.slice(last.valueStart, last.end))
     const final = steps.findLastIndex((step) => step.value !== undefined)
-    const pieces: string[] = []
+    const first = pieces.length
     let endsInComment = false
     let isFirst = true
     const add = (trivia: string): void => {
@@ -99,11 +100,11 @@ export function spliceJson(text: string, old: Json, fresh: Json): string {
         // Members that are untouched are copied in one run.
         let run = 0
         while (old === value && isUntouched(steps[at + run + 1], index + run + 1)) run++
-        const body =
-          run > 0
-            ? text.slice(member.valueStart, members[index + run]?.end)
-            : edit(member.valueStart, member.end, old, value, isInline)
-        pieces.push(text.slice(member.start, member.valueStart), body)
+        if (old === value) pieces.push(text.slice(member.start, members[index + run]?.end))
+        else {
+          pieces.push(text.slice(member.start, member.valueStart))
+          edit(member.valueStart, member.end, old, value, isInline)
+        }
         at += run
         gap = gapAfter(index + run)
       }
@@ -111,8 +112,7 @@ export function spliceJson(text: string, old: Json, fresh: Json): string {
       pieces.push((comma || gap?.beforeComma.trim() ? (gap?.beforeComma ?? '') : '') + comma + (gap?.remark ?? ''))
       endsInComment = gap?.remark.includes('//') ?? false
     }
-    add(pieces.length === 0 && !closing.lead.trim() ? '' : closing.lead)
-    return pieces.join('')
+    add(pieces.length === first && !closing.lead.trim() ? '' : closing.lead)
   }
 
   function indentAt(offset: number): string {
@@ -129,7 +129,9 @@ export function spliceJson(text: string, old: Json, fresh: Json): string {
       .replace(/\n */g, ' ')
   }
 
-  return text.slice(0, start) + edit(start, end, old, fresh, false) + text.slice(end)
+  edit(start, end, old, fresh, false)
+  pieces.push(text.slice(end))
+  return pieces
 }
 
 function isUntouched(step: Step | undefined, index: number): boolean {

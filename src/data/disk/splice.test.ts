@@ -12,7 +12,7 @@ function edited(text, file, change) {
   const old = parse(text, file)
   const fresh = clone(old)
   change(fresh)
-  return file.endsWith('yaml') ? spliceYaml(text, old, fresh, file) : spliceJson(text, old, fresh)
+  return file.endsWith('yaml') ? spliceYaml(text, old, fresh, file) : spliceJson(text, old, fresh).join('')
 }
 
 describe.each([
@@ -139,7 +139,7 @@ test('any edit of JSON with any comments reads back as the new data', () => {
       /^[\]}]/.test(token) && !/^[[{]/.test(tokens[i - 1]) && keeps.next().value ? `,${gaps.next().value}` : ''
     const text = tokens.map((token, i) => comma(token, i) + token + gaps.next().value).join('')
     const fresh = blend(old, other, keeps)
-    expect(equal(parse(spliceJson(text, old, fresh), 'db.json'), fresh)).toBe(true)
+    expect(equal(parse(spliceJson(text, old, fresh).join(''), 'db.json'), fresh)).toBe(true)
   })
   fc.assert(property, { seed: 1, numRuns: 1500 })
 })

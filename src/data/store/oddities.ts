@@ -1,4 +1,4 @@
-import { isObject, type Json } from '../../json/values.js'
+import { isObject, type Json, own } from '../../json/values.js'
 import type { Data, IdFieldOf } from './change.js'
 import { idOf } from './fields.js'
 
@@ -24,6 +24,7 @@ export function odditiesOf(data: Data, idFieldOf: IdFieldOf): Oddity[] {
 }
 
 function odditiesOfRows(name: string, rows: Json[], idField: string): Oddity[] {
+  if (hasRisingIds(rows, idField)) return []
   const seen = new Set<string>()
   const nameless: number[] = []
   const repeated: number[] = []
@@ -42,4 +43,15 @@ function odditiesOfRows(name: string, rows: Json[], idField: string): Oddity[] {
     ...report(nameless, `has no "${idField}"`, `Give it one, or name the id field in "collections.${name}.id".`),
     ...report(repeated, `repeats the ${idField} ${idOf(rows[repeated[0] ?? 0], idField)}`, 'Give it another.'),
   ]
+}
+
+/** The usual case, which needs no set of all the ids. */
+function hasRisingIds(rows: Json[], idField: string): boolean {
+  let last = Number.NEGATIVE_INFINITY
+  return rows.every((row) => {
+    const id = isObject(row) && own(row, idField)
+    if (typeof id !== 'number' || id <= last) return false
+    last = id
+    return true
+  })
 }
