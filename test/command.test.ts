@@ -92,6 +92,8 @@ test('check prints the routes, writes nothing, and exits 1 on a mistake', async 
   })
   expect(readdirSync(folder.root).sort()).toEqual(['db.json', CONFIG])
   expect((await run(folder, ['check', 'gone.json'])).code).toBe(1)
+  folder.write('middlewares/broken.js', 'module.exports = (')
+  expect((await run(folder, ['check'])).code).toBe(1)
   folder.write('db.json', '{,}')
   expect(await run(folder, ['check'])).toMatchObject({ code: 1, output: expect.stringContaining('db.json:1') })
 })

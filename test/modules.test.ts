@@ -1,4 +1,5 @@
 import { once } from 'node:events'
+import express from 'express'
 import { expect, test } from 'vitest'
 import { WebSocket, WebSocketServer } from 'ws'
 import { basic } from './support/client.js'
@@ -166,4 +167,32 @@ test("a module's own WebSocket server sits behind the guard", async () => {
   expect(error.message).toContain('401')
   const [message] = await once(new WebSocket(`${server.url}/live`, { headers: basic('user', 'x') }), 'message')
   expect(String(message)).toBe('hello')
+})
+
+test.each(['send', 'json', 'jsonp'])(
+  'a module that wraps res.%s reshapes what CRUD answers, and not the data',
+  async (method) => {
+    const hide = (_req, res, next) => {
+      const original = res[method].bind(res)
+      res[method] = (body) =>
+        original(method === 'send' ? body.replace('"kind"', '"hidden"') : Object.assign(body, { kind: undefined }))
+      next()
+    }
+    const { api, server } = await inline([hide])
+    expect((await api.get('/posts/1')).text).toMatch(/^(?!.*kind).*"id": 1/s)
+    expect(server.getData()).toEqual(data)
+  },
+)
+
+test("a whole Express app is a module, and onInit's error handler sees CRUD's errors", async () => {
+  const app = express().get('/count', (req, res) => res.json(req.app.db.get('posts').size().value()))
+  const onInit = (own) => own.use((error, _req, res, _next) => res.json({ caught: error.status }))
+  const { api } = await inline([app, { onInit }])
+  expect([(await api.get('/count')).body, (await api.post('/posts', { id: 1 })).body]).toEqual([2, { caught: 409 }])
+})
+
+test('a factory with no options, and a route in the words of Express 4, say what to do', async () => {
+  const { api } = await inline([() => (_req, _res, next) => next()])
+  expect((await api.get('/posts')).body.detail).toContain('needs "options"')
+  await expect(inline([{ onInit: (app) => app.get('/x/*', () => {}) }])).rejects.toThrow('/files/*rest')
 })

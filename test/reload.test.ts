@@ -56,3 +56,9 @@ test('a deleted config does not open the API, and a key that needs a restart say
   await expect.poll(log).toContain('does not exist')
   expect((await api.get('/posts')).status).toBe(401)
 })
+
+test('removing the last user says that the guard is off', async () => {
+  const { folder, log } = await serveProject({ [CONFIG]: { https: false, users: [{ username: 'a', password: 'b' }] } })
+  folder.write(CONFIG, { https: false, users: [] })
+  await expect.poll(log).toContain('The guard is now off')
+})

@@ -5,15 +5,11 @@ import { HttpError } from '../http/http-error.js'
 import type { Permit, Scope } from '../http/permit.js'
 import { own } from '../json/values.js'
 import { escapeSegment } from '../routing/path.js'
-import { literalPattern, Pattern } from '../routing/pattern.js'
 import type { Rewrites } from '../routing/rewrites.js'
 import { isRead, type Route, takes } from '../routing/route.js'
 import { hasRole } from './caller.js'
+import { type RoleRule, roleRules } from './role-rules.js'
 import { unauthorized } from './unauthorized.js'
-
-interface RoleRule extends Route {
-  roles: string[]
-}
 
 /** Who may call a route: anyone, any user, or users with one of some roles. */
 export interface Access {
@@ -36,14 +32,7 @@ export class Policy {
   readonly #rules: RoleRule[]
 
   constructor(private readonly options: PolicyOptions) {
-    this.#rules = options.access.flatMap(({ path, methods, roles }) => {
-      const pattern = new Pattern(path, 'subtree')
-      // A rewrite that adds a query is no alias of its collection, yet the rule must hold there too.
-      const target = pattern.names.length === 0 && options.rewrites.apply({ path: pattern.fill(String), query: {} })
-      const isFiltered = target && Object.keys(target.query).length > 0
-      const patterns = isFiltered ? [pattern, new Pattern(literalPattern(target.path), 'subtree')] : [pattern]
-      return patterns.map((each) => ({ pattern: each, methods, roles }))
-    })
+    this.#rules = roleRules(options.access, options.rewrites)
   }
 
   get isClosed(): boolean {
@@ -55,7 +44,8 @@ export class Policy {
   }
 
   accessAt(method: string, path: string, query: Request['query'] = {}): Access {
-    const roles = this.#rules.length === 0 ? [] : this.#rolesAt(method, [path, ...this.#spellingsAfter(path, query)])
+    const roles =
+      this.#rules.length === 0 ? [] : this.#rolesAt(method, [path, ...this.#spellingsAfter(path, query)], false)
     return { isPublic: roles.length === 0 && this.isPublic(method, path), roles }
   }
 
@@ -67,15 +57,16 @@ export class Policy {
   }
 
   /** The data's question, asked for every collection that a request touches. */
-  readonly permit: Permit = (req, { name, id, method, isAddressed }) => {
+  readonly permit: Permit = (req, { name, id, method, isAddressed, nested }) => {
     const owner = own(this.options.collections, name)?.owner
-    const isStranger = !req.user && !isAddressed && exchangeOf(req).isPublic && this.options.isClosed
+    const isStranger =
+      !req.user && !isAddressed && this.options.isClosed && !(nested && this.#isPublicByName(req, nested))
     if (this.#rules.length > 0 || isStranger) {
       const list = `/${escapeSegment(name)}`
       const target = id === undefined ? list : `${list}/${escapeSegment(id)}`
       const { rewrites } = this.options
       const paths = [target, ...rewrites.aliasesOf(target)]
-      const roles = this.#rolesAt(method, paths)
+      const roles = this.#rolesAt(method, paths, true)
       const ways = () => [...rewrites.aliasesOf(target), ...(isRead(method) ? rewrites.aliasesOf(list) : [])]
       const isShut = isStranger && !ways().some((path) => this.isPublic(method, path))
       if (roles.length > 0 || isShut) this.#demand(req, roles, `"${name}"`)
@@ -99,8 +90,18 @@ export class Policy {
     return user
   }
 
-  #rolesAt(method: string, paths: string[]): string[][] {
-    return this.#rules.filter((rule) => paths.some((path) => takes(rule, method, path))).map(({ roles }) => roles)
+  #rolesAt(method: string, paths: string[], isData: boolean): string[][] {
+    const applies = (rule: RoleRule): boolean =>
+      (isData || !rule.isForDataOnly) && paths.some((path) => takes(rule, method, path))
+    return this.#rules.filter(applies).map(({ roles }) => roles)
+  }
+
+  /** Whether the caller's path is public for the very reason that it names these collections, as `^/posts/\d+/comments$` is. */
+  #isPublicByName(req: Request, names: string[]): boolean {
+    const segments = exchangeOf(req).callerPath.split('/')
+    const without = (name: string): string =>
+      segments.map((each) => (each.toLowerCase() === name.toLowerCase() ? '-' : each)).join('/')
+    return exchangeOf(req).isPublic && names.every((name) => !this.isPublic(req.method, without(name)))
   }
 
   /** Where the rewrites take a path, and every other path that leads there. */

@@ -21,6 +21,8 @@ export async function withDryRun(invocation: Invocation, look: (runtime: Runtime
     if (isSet('databaseFile') && !existsSync(file) && config.persist.content === undefined) {
       throw new SetupError({ file, message: 'the data file does not exist. Create it, or correct the path.' })
     }
+    const { unloadable } = runtime.reloader.parts
+    if (unloadable.length > 0) throw new SetupError(unloadable.join('\n'))
     look(runtime)
     return 0
   } finally {

@@ -23,6 +23,8 @@ export interface ConfigSource {
 export interface Settings {
   config: Config
   root: string
+  /** The config file, if one was read. */
+  file: string | undefined
   /** The keys that are not ours, for modules. */
   extra: RawConfig
   warnings: string[]
@@ -61,6 +63,7 @@ export function loadConfig(source: ConfigSource, watched: Watched, exists: boole
   return {
     config: value,
     root,
+    file: document && file,
     extra: Object.fromEntries(Object.entries(raw).filter(([key]) => !Object.hasOwn(configSchema.shape, key))),
     warnings: place(warnings).map(describeMistake),
     isSet: (key) => raw[key] !== undefined,

@@ -95,7 +95,9 @@ export class Database {
 
   /** The files and folders that hold data. */
   get paths(): string[] {
-    return [this.options.from, this.#target].filter((path) => typeof path === 'string')
+    return [this.options.from, this.#target, ...(this.#origin?.seen.paths ?? [])].filter(
+      (path) => typeof path === 'string',
+    )
   }
 
   /** Takes in what the user has saved since the last call. */

@@ -26,6 +26,10 @@ export function parseYaml(text: string, file: string): Document & { tree: Yaml.D
     throw new SetupError({ file, line, message: `not valid YAML: ${error.message}.${hint}` })
   }
   yaml.visit(tree, {
+    Collection(role, node) {
+      const message = 'a key must be text. If this is a {{placeholder}}, put it in quotes.'
+      if (role === 'key') throw new SetupError({ file, line: lineAt(text, node.range?.[0] ?? 0), message })
+    },
     Scalar(role, node) {
       if (role !== 'key' && typeof node.value === 'number' && needsExactness(node.source ?? '')) {
         node.value = NUMBER_MARK + node.source

@@ -7,6 +7,8 @@ export interface Reach {
   method: string
   /** It is the collection that the URL leads to, and not one reached through it. */
   isAddressed?: boolean
+  /** The parent and the child of the nested route that it is part of. */
+  nested?: string[] | undefined
 }
 
 /** A caller's share of a collection that has owners. */

@@ -31,6 +31,8 @@ export function answerJson(req: Request, res: Response, value: unknown): void {
 /** Sends JSON with an ETag, or 304 to a caller who has it. */
 export function sendJson(req: Request, res: Response, value: unknown): void {
   const text = jsonText(value)
+  // A module that has wrapped `send` must see the answer.
+  if (Object.hasOwn(res, 'send')) return void res.type('json').send(text)
   if (!res.hasHeader('ETag')) res.setHeader('ETag', etagOf(text))
   if (!res.hasHeader('Cache-Control')) res.setHeader('Cache-Control', 'no-cache')
   if ('if-none-match' in req.headers && req.fresh) {

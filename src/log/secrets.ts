@@ -10,9 +10,20 @@ export function isSecretName(name: string): boolean {
   return SECRET_NAME.test(name) && !/^access-control-/i.test(name)
 }
 
-/** The narrower test, for recordings, in which a `pageToken` or a `key` must stay for the replay to work. */
+const CREDENTIAL_WORDS =
+  /\b(password|passwd|passphrase|pwd|(api|private|access|secret) ?key)\b|\b(secret|token|jwt|authorization|credentials?|cookie|session ?id|signature)$/
+
+/** The narrower test, by whole words, for recordings: `secretary` and `pageToken` must stay for the replay to work. */
 export function isCredentialName(name: string): boolean {
-  return isSecretName(name) && !/^(key|auth|sig)$|(page|next|continuation|sync|cursor).?token$/i.test(name)
+  const words = name
+    .replace(/([a-z])([A-Z])/g, '$1 $2')
+    .replace(/[\W_]+/g, ' ')
+    .trim()
+    .toLowerCase()
+  return (
+    CREDENTIAL_WORDS.test(words.replace(/(?<=access|refresh|auth|id|csrf|xsrf)token/, ' token')) &&
+    !/(page|next|continuation|sync|cursor) token$/.test(words)
+  )
 }
 
 /** A copy of a JSON value with the texts and numbers under secret names masked. */
@@ -39,6 +50,5 @@ export function maskParameters(parameters: string): string {
 /** Masks a URL's user name and password, and its secret parameters. */
 export function maskUrl(url: string): string {
   const open = url.startsWith('/') ? url : url.replace(/\/\/[^/@]*@/, `//${MASK}@`)
-  const start = open.indexOf('?') + 1
-  return start === 0 ? open : open.slice(0, start) + maskParameters(open.slice(start))
+  return open.replace(/([?#])([^#]*)/g, (_all, mark: string, parameters: string) => mark + maskParameters(parameters))
 }

@@ -66,6 +66,11 @@ export function loadMocks({ settings, watched, warnings, isProtected }: MockLoad
     watched.add(file)
     try {
       const { value, lineOf } = readDocument(file)
+      if (isObject(value) && 'mappings' in value) {
+        const message =
+          'is a whole uncors config. Keep one list of "mocks" in the file, and name its "to" as "upstream".'
+        throw new SetupError({ file, line: lineOf(['mappings']), message })
+      }
       const prefix = isObject(value) && 'mocks' in value ? ['mocks'] : []
       const list = isObject(value) ? (value.mocks ?? [value]) : value
       if (!Array.isArray(list))

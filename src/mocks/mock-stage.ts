@@ -79,7 +79,9 @@ export function closestMock(
   const misses = [...state.mocks, ...set.mocks]
     .filter(({ pattern }) => pattern.test(path))
     .map((mock) => ({ mock, failures: mock.failures(req) }))
-  const [closest] = misses.sort((a, b) => a.failures.length - b.failures.length)
+  const [closest] = misses
+    .filter(({ failures }) => failures.length > 0)
+    .sort((a, b) => a.failures.length - b.failures.length)
   return closest && { mock: closest.mock.label, failed: closest.failures.join(', and ') }
 }
 

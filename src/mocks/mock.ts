@@ -49,7 +49,10 @@ export class Mock implements Route {
       if (given === undefined || !fits(String(given), wanted))
         failed.push(`the header "${name}" must ${wish(name, wanted)}`)
     }
-    if (exact && !equal(maskJson(toJson(req.body ?? {}), isCredentialName), body ?? {}))
+    if (
+      exact &&
+      !equal(maskJson(toJson(req.body === undefined ? {} : req.body), isCredentialName), body === undefined ? {} : body)
+    )
       failed.push('the body must be the recorded one')
     const lacking = !exact && body !== undefined && mismatch(req.body, body as Json, 'body')
     if (lacking) failed.push(`${lacking} must be as the mock says`)

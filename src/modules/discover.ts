@@ -30,6 +30,8 @@ export interface Discovery {
   /** The exports of the supplied auth module. */
   ownAuth: object
   warnings: string[]
+  /** Gets the reason for each dropped-in file that cannot load. */
+  unloadable: string[]
   /** False when there is no project folder to look in. */
   mayAutoload: boolean
   /** In a reload, a dropped-in file that was serving must not vanish because a save broke it. */
@@ -80,7 +82,7 @@ async function notAFile(
 
 async function autoload(
   listed: Set<string>,
-  { settings, loader, watched, warnings, mounted }: Discovery,
+  { settings, loader, watched, warnings, unloadable, mounted }: Discovery,
 ): Promise<FoundModule[]> {
   const folder = join(settings.root, MODULES_FOLDER)
   watched.add(folder)
@@ -91,7 +93,10 @@ async function autoload(
     if (isLeftAlone || !statOf(file)?.isFile() || listed.has(realPath(file))) continue
     watched.add(file)
     try {
-      const exports = await loader.load(file)
+      const exports = await loader.load(file).catch((error: Error) => {
+        unloadable.push(error.message)
+        throw error
+      })
       const main = defaultOf(exports)
       if (typeof main !== 'function' || main.length < 3 || main.length > 4) {
         const message =

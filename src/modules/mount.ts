@@ -12,7 +12,7 @@ import { type Route, takesMethod } from '../routing/route.js'
 import type { FoundModule } from './discover.js'
 import { type Callable, exportNamed } from './exports.js'
 import { type Handler, handlersOf, publicRoutesOf, rewritesOf } from './handlers.js'
-import { moduleApp } from './module-app.js'
+import { moduleApp, subApp } from './module-app.js'
 import type { ScriptLoader } from './script-loader.js'
 import type { ErrorHandler, ModuleConfig } from './types.js'
 
@@ -71,6 +71,9 @@ export async function mountModules(found: FoundModule[], options: MountOptions):
       if (own) await callHook(module, 'onInit', [own.app, options.server, config, module.entry.options])
       started.push(module)
       checkAdditions(config)
+      handlers.unshift(
+        ...(own?.takeErrorHandlers() ?? []).map((run) => ({ run, owner: undefined, label: module.name })),
+      )
       const requests = handlers.filter(({ run }) => run.length !== 4)
       list.push({
         ...module,
@@ -116,7 +119,8 @@ function checkAdditions({ publicRoutes, privateRoutes }: ModuleConfig): void {
 }
 
 function stageOf({ run, owner, route, label }: Handler, module: FoundModule, options: MountOptions): Stage {
-  const call = (route ? options.adaptAction(run) : run) as Stage
+  const plain = (route ? options.adaptAction(run) : run) as Stage
+  const call = 'settings' in run ? subApp(plain) : plain
   return function runHandler(req, res, next) {
     if (route) {
       const match = takesMethod(route.methods, req.method) && route.pattern.match(pathOf(req))
@@ -125,7 +129,9 @@ function stageOf({ run, owner, route, label }: Handler, module: FoundModule, opt
     }
     trace(req, 'module', label)
     req.moduleOptions = module.entry.options
-    return call.call(owner, req, res, next)
+    const result = call.call(owner, req, res, next)
+    if (typeof result !== 'function' || run.length > 1) return result
+    throw new Error(`The module ${label} returns middleware, so it needs "options" in the config, if only {}.`)
   }
 }
 

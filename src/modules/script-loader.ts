@@ -59,7 +59,9 @@ export class ScriptLoader {
       ...String((error as Error | undefined)?.stack).matchAll(/^ +at (?:.*? \(|async )?(.+?):(\d+):\d+\)?$/gm),
     ]
     const frame = frames.find(([, path = '']) => this.#modules.has(path) || (file && path === realPath(file)))
-    const message = doing + (messageOf(error).split('\n')[0] as string)
+    const reason = messageOf(error).split('\n')[0] as string
+    const hint = 'routes here are those of Express 5: write /files/*rest for /files/*, and /a{/:b} for /a/:b?.'
+    const message = doing + reason.replace(/visit \S*pathToRegexpError.*/, hint)
     return new SetupError({ file: frame?.[1] ?? file, line: Number(frame?.[2]) || undefined, message })
   }
 

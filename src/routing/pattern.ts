@@ -16,6 +16,8 @@ interface Slot {
   optional?: boolean
 }
 
+const MAX_EXAMPLES = 200
+
 /** The one matcher for routes: a path with `:name`, `{name}`, `{name:regex}` and `*`, or a regular expression. */
 export class Pattern {
   /** The names of the captures, in order. Unnamed ones are numbered from 0, as in Express. */
@@ -64,6 +66,23 @@ export class Pattern {
       return part.optional && value ? `/${value}` : value
     })
     return text.join('') || '/'
+  }
+
+  /** Paths that it is likely to take: one for each choice in `(a|b)`, with `any` where any text will do. */
+  examples(any: string): string[] {
+    let paths = ['']
+    for (const part of this.#parts) {
+      const choices = typeof part === 'string' ? [this.#isRegex ? exampleOf(part, any) : part] : choicesOf(part, any)
+      paths = paths.flatMap((path) => choices.map((choice) => path + choice)).slice(0, MAX_EXAMPLES)
+    }
+    return [...new Set(paths.map((path) => path.replace(/\/+/g, '/').replace(/\/$/, '') || '/'))]
+  }
+
+  /** Like `fill`, with an example in place of each capture that has no text, and of each class of characters. */
+  guess(textFor: (name: string, index: number) => string | undefined): string {
+    const slots = this.#parts.filter((part) => typeof part !== 'string')
+    const path = this.fill((name, i) => textFor(name, i) ?? exampleOf(slots[i]?.expression.split('|')[0] ?? '', '1'))
+    return this.#isRegex ? exampleOf(path, '1') : path
   }
 }
 
@@ -141,11 +160,30 @@ function expressionOf(parts: (string | Slot)[]): string {
 }
 
 function partsOfRegex(source: string): (string | Slot)[] {
-  const plain = source.replace(/^\^|\$$/g, '').replace(/\(\?[:=!][^()]*\)[?*]?|\\?\/\?(?=$|\()/g, '')
-  return plain.split(/\(([^()]*)\)\??/).map((piece, i) => {
-    if (i % 2 === 0) return piece.replace(/\\(\W)/g, '$1')
-    return { name: /^\?<(\w+)>/.exec(piece)?.[1] ?? String((i - 1) / 2), expression: piece }
+  const plain = source
+    .replace(/^\^|\$$/g, '')
+    .replace(/\(\?[=!][^()]*\)|\(\?:[^()]*\)[?*]|\(\?:[^()]*\$[^()]*\)|\\?\/\?(?=$|\()/g, '')
+    .replace(/\(\?:([^()|]*)[^()]*\)/g, '$1')
+  return plain.split(/\(([^()]*)\)(\??)/).flatMap((piece, i, all): (string | Slot)[] => {
+    if (i % 3 === 0) return [piece.replace(/\\(\W)/g, '$1')]
+    if (i % 3 === 2) return []
+    const [, name = String((i - 1) / 3), expression = ''] = /^(?:\?<(\w+)>)?(.*)/s.exec(piece) ?? []
+    return [{ name, expression: all[i + 1] ? `|${expression}` : expression }]
   })
+}
+
+function choicesOf({ expression, optional }: Slot, any: string): string[] {
+  return expression.split('|').map((choice) => (optional && choice !== '.*' ? '/' : '') + exampleOf(choice, any))
+}
+
+/** Puts `any` in place of each class of characters in a piece of a regular expression. */
+function exampleOf(expression: string, any: string): string {
+  return expression
+    .replace(/\.\*|\$$/g, '')
+    .replace(/(?:\\[dw]|\[[^\]]*\])([+*]|\{[\d,]+\})?|\.\+/g, (_all, repeat?: string) =>
+      _all === '.+' || /[+*]/.test(repeat ?? '') ? any : '1',
+    )
+    .replace(/\\(\W)/g, '$1')
 }
 
 function decode(text: string): string {

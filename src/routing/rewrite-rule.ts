@@ -75,7 +75,7 @@ export class RewriteRule {
     const match = new Pattern(template, 'subtree').match(path)
     if (!match) return undefined
     const captured = (reference: string): string | undefined => match.captures[references.indexOf(reference)]
-    const source = this.pattern.fill((name, index) => captured(name) ?? captured(`$${index + 1}`) ?? '1')
+    const source = this.pattern.guess((name, index) => captured(name) ?? captured(`$${index + 1}`))
     // With no capture on the left, `$1` was the last segment, and anything after it is the rest.
     const rest = this.pattern.names.length === 0 && captured('$1')?.replace(/^[^/]*/, '')
     return normalizePath(`/${source}${rest || match.rest}`)

@@ -34,6 +34,8 @@ export interface Access {
   /** The guard and the modules, in order. */
   guarded: Stage
   readOnly: Stage
+  /** The name of the user's module that has taken the guard's job and uses none of ours. */
+  replacedBy: string | undefined
   /** Whether our guard would let the request through. True if the user's own module decides. */
   wouldPass(req: Request): boolean
 }
@@ -55,16 +57,17 @@ export function buildAccess({ config, modules, rewrites, sessions, isUsersRoute 
   const isCustom = authModule?.passThroughs.some((run) => !isOurs(run)) ?? false
   const logins = new Logins(isOn ? config.users : [], config.auth || authSchema.parse({}), sessions)
   const routes = logins.users.length > 0 ? sessionRoutes(logins) : []
+  const hint =
+    routes.length > 0
+      ? `Log in with POST ${logins.config.loginRoute}, or use HTTP Basic.`
+      : 'Add "users" to the config.'
   const policy = new Policy({
     access: isOn ? config.access : [],
     collections: isOn ? config.collections : {},
     isClosed: logins.users.length > 0 || isCustom,
     publicRoutes: modules.publicRoutes,
     rewrites,
-    loginHint:
-      routes.length > 0
-        ? `Log in with POST ${logins.config.loginRoute}, or use HTTP Basic.`
-        : 'Add "users" to the config.',
+    loginHint: isCustom ? 'The auth module must set req.user.' : hint,
   })
   const hasAction = (module: MountedModule | undefined, req: Request): boolean =>
     module?.actions.some((action) => takes(action, req.method, pathOf(req))) ?? false
@@ -89,6 +92,7 @@ export function buildAccess({ config, modules, rewrites, sessions, isUsersRoute 
     policy,
     logins,
     sessionRoutes: routes,
+    replacedBy: isCustom && !authModule?.passThroughs.some(isOurs) ? authModule?.name : undefined,
     identify: chain([
       function mark(req, _res, next) {
         exchangeOf(req).guard = guard

@@ -1,11 +1,12 @@
 import { existsSync } from 'node:fs'
+import { dirname, extname } from 'node:path'
 import type { Config } from '../config/config.js'
 import type { Settings } from '../config/load.js'
 import type { DatabaseOptions } from '../data/database.js'
 import type { Data } from '../data/store/change.js'
-import { resolveFrom } from '../files/paths.js'
+import { realPath, resolveFrom } from '../files/paths.js'
 import { SetupError } from '../files/setup-error.js'
-import type { StateFolder } from '../files/state-folder.js'
+import { StateFolder } from '../files/state-folder.js'
 import { own } from '../json/values.js'
 import type { Logger } from '../log/logger.js'
 import { defaultOf } from '../modules/exports.js'
@@ -23,12 +24,19 @@ export interface DataSetup {
 }
 
 export function databaseOptions({ settings, inline, state, log, ownPackage, config }: DataSetup): DatabaseOptions {
-  const { root } = settings
+  const { root, file } = settings
+  const from = inline ?? resolveFrom(root, settings.config.databaseFile)
+  if (file && typeof from === 'string' && realPath(from) === dirname(realPath(file))) {
+    const message = 'is the folder of the config, which would be served as data. Give the data a folder of its own.'
+    throw new SetupError({ ...settings.locate(['databaseFile']), message })
+  }
+  // With no config the current folder is an accident, and a start from another one must find the journal.
+  const isLoose = !file && typeof from === 'string' && settings.config.persist.method === 'link' && extname(from) !== ''
   return {
-    from: inline ?? resolveFrom(root, settings.config.databaseFile),
+    from,
     persist: settings.config.persist,
     root,
-    state,
+    state: isLoose ? new StateFolder(dirname(from), state.kept) : state,
     log,
     idFieldOf: (name) => own(config().collections, name)?.id ?? config().id,
     async runScript(file, watched) {

@@ -27,6 +27,8 @@ import type { Services } from './services.js'
 export interface Parts {
   settings: Settings
   warnings: string[]
+  /** Why files in `middlewares/` could not load, and were skipped. */
+  unloadable: string[]
   loader: ScriptLoader
   modules: Modules
   rewrites: Rewrites
@@ -56,10 +58,11 @@ export async function buildParts(
   const loader = new ScriptLoader({ watched, state, ownPackage })
   const mounted = new Set(previous?.modules.list.flatMap(({ file }) => file ?? []))
   const mayAutoload = !services.source.isDetached
+  const unloadable: string[] = []
   const moduleFiles: string[] = []
   const isProtected: IsProtected = (file) => protectedFiles(settings, services, moduleFiles)(file)
   const [found, mocks, upstreams] = await allOrMistakes(
-    () => discoverModules({ settings, loader, watched, ownAuth: OWN_AUTH, warnings, mayAutoload, mounted }),
+    () => discoverModules({ settings, loader, watched, ownAuth: OWN_AUTH, warnings, unloadable, mayAutoload, mounted }),
     async () => loadMocks({ settings, watched, warnings, isProtected }),
     async () => {
       if (config.upstream.length === 0 || config.replay) return undefined
@@ -102,7 +105,8 @@ export async function buildParts(
   const mounts = mountsOf(settings, watched, mayAutoload, warnings)
   return {
     settings,
-    warnings: [...warnings, ...contradictionsIn(settings)],
+    warnings,
+    unloadable,
     loader,
     modules,
     rewrites,
@@ -153,15 +157,4 @@ function mountsOf(
   if (statOf(dir)?.isDirectory()) return [...mounts, { path: '/', dir }]
   watched.add(dir)
   return mounts
-}
-
-function contradictionsIn({ config, locate }: Settings): string[] {
-  const hasRules = config.access.length > 0 || Object.values(config.collections).some(({ owner }) => owner)
-  const notes = {
-    auth: config.auth === false && hasRules && 'is false, so "access" and "owner" have no effect.',
-    record: config.record && config.upstream.length === 0 && 'has no effect without an "upstream".',
-  }
-  return Object.entries(notes).flatMap(([key, message]) =>
-    message ? [describeMistake({ ...locate([key]), message })] : [],
-  )
 }

@@ -23,9 +23,13 @@ export function protectedFiles(
 ): IsProtected {
   const spelled = (path: string): string => realPath(path).normalize().toLowerCase()
   const { certificateFile, certificateKeyFile } = config
-  const named = [source.file, certificateFile, certificateKeyFile, ...more].flatMap((path) =>
-    path ? [resolveFrom(root, path)] : [],
-  )
+  const named = [
+    source.file,
+    certificateFile,
+    certificateKeyFile,
+    typeof config.mocks === 'string' && config.mocks,
+    ...more,
+  ].flatMap((path) => (path ? [resolveFrom(root, path)] : []))
   return function isProtected(path) {
     const file = spelled(path)
     const data = database.paths.map(spelled)

@@ -4,6 +4,7 @@ import { type ConfigSource, loadConfig, type Settings } from '../config/load.js'
 import { describeMistake, messageOf, shortPath } from '../files/setup-error.js'
 import { Watched } from '../files/watch.js'
 import { equal } from '../json/values.js'
+import { adviceOn } from './advice.js'
 import { warnIfExposed } from './banner.js'
 import { buildParts, type Parts } from './parts.js'
 import { buildPipeline, type Pipeline } from './pipeline.js'
@@ -55,7 +56,8 @@ export class Reloader {
       log.info(
         `Reloaded ${changed.map(shortPath).join(', ')}.${names(parts) === names(old) ? '' : ` Modules, in order: ${names(parts) || 'none'}`}`,
       )
-      for (const warning of [...notes, ...parts.warnings]) log.warn(warning)
+      for (const warning of [...notes, ...parts.warnings, ...adviceOn(parts, this.services.workspaces.main, old)])
+        log.warn(warning)
       warnIfExposed(parts, this.services)
       await old.close()
     } catch (error) {

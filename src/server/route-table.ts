@@ -12,7 +12,7 @@ import type { Workspace } from './workspaces.js'
 const ANY_METHOD = ['GET', 'POST', 'PUT', 'PATCH', 'DELETE']
 
 /** Every route, in the order in which a request meets them. One whose methods differ in access is split. */
-export function routeTable(parts: Parts, workspace: Workspace): ListedRoute[] {
+export function routeTable(parts: Parts, workspace: Workspace, onRule?: (roles: string[]) => void): ListedRoute[] {
   const { settings, access, modules, rewrites, mounts, upstreams } = parts
   const { config } = settings
   const open = (route: RouteInfo, isPublic = true): ListedRoute => ({ ...route, public: isPublic, roles: [] })
@@ -23,6 +23,7 @@ export function routeTable(parts: Parts, workspace: Workspace): ListedRoute[] {
     const groups = new Map<string, ListedRoute>()
     for (const method of route.methods.length > 0 ? route.methods : ANY_METHOD) {
       const { isPublic, roles } = access.policy.accessAt(method, sample)
+      for (const each of roles) onRule?.(each)
       const verdict = { public: isPublic && !hasOwner, roles: [...new Set(roles.flat())] }
       const group = groups.get(JSON.stringify(verdict)) ?? { ...route, methods: [], ...verdict }
       group.methods.push(method)
@@ -51,15 +52,19 @@ export function routeTable(parts: Parts, workspace: Workspace): ListedRoute[] {
         name === 'login' || name === 'refresh',
       ),
     ),
-    ...modules.list
-      .flatMap(({ actions }) => actions)
-      .flatMap(({ methods = [], shown, pattern, label }) => {
-        const sample = pattern.test(sampleOf(shown)) ? sampleOf(shown) : pattern.fill(() => '1')
-        return guarded(
-          { methods: [...methods], path: /^[/^]/.test(shown) ? shown : pattern.source, kind: 'module', target: label },
-          sample,
-        )
+    ...modules.list.flatMap(({ actions }, index) =>
+      actions.flatMap(({ methods = [], shown, pattern, label }) => {
+        const route: RouteInfo = {
+          methods: [...methods],
+          path: /^[/^]/.test(shown) ? shown : pattern.source,
+          kind: 'module',
+          target: label,
+        }
+        // An action that is listed ahead of the auth module meets callers before the guard does.
+        if (index < modules.list.findIndex(({ isAuth }) => isAuth)) return [open(route)]
+        return guarded(route, pattern.test(sampleOf(shown)) ? sampleOf(shown) : pattern.guess(() => undefined))
       }),
+    ),
     ...later.flatMap((route) => guarded(route)),
   ]
 }
@@ -67,7 +72,7 @@ export function routeTable(parts: Parts, workspace: Workspace): ListedRoute[] {
 /** A path that the pattern takes, to ask the guard about. */
 function sampleOf(source: string): string {
   try {
-    return new Pattern(source.replace(/\\?\?[^/]*=.*/, '')).fill(() => '1')
+    return new Pattern(source.replace(/\\?\?[^/]*=.*/, '')).guess(() => undefined)
   } catch {
     return source
   }

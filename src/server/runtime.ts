@@ -12,6 +12,7 @@ import { isEveryAddress, urlHost } from '../http/hosts.js'
 import { Logger, type LogWriter } from '../log/logger.js'
 import { type Identity, loadIdentity } from '../tls/identity.js'
 import { TOKEN_FILE } from './admin.js'
+import { adviceOn } from './advice.js'
 import { createApp } from './app.js'
 import { databaseOptions } from './data-options.js'
 import { buildParts } from './parts.js'
@@ -74,7 +75,11 @@ export async function loadRuntime({ source, inline, write, ownPackage, isDryRun 
       server: app.createNodeServer(identity?.options),
       ownPackage,
       current: () => (reloader as Reloader).parts,
-      problems: () => [...(reloader?.problem ? [reloader.problem] : []), ...database.problems],
+      problems: () => [
+        ...(reloader?.problem ? [reloader.problem] : []),
+        ...(reloader?.parts.unloadable ?? []),
+        ...database.problems,
+      ],
       url: () =>
         `${config.https ? 'https' : 'http'}://${config.host && !isEveryAddress(config.host) ? urlHost(config.host) : 'localhost'}:${runtime.port}`,
       adminToken() {
@@ -91,7 +96,7 @@ export async function loadRuntime({ source, inline, write, ownPackage, isDryRun 
     }
     reloader = new Reloader(parts, watched, services)
     const runtime: Runtime = { services, reloader, identity, port: config.port }
-    for (const warning of parts.warnings) log.warn(warning)
+    for (const warning of [...parts.warnings, ...adviceOn(parts, services.workspaces.main)]) log.warn(warning)
     if (typeof options.from === 'string' && !existsSync(options.from) && database.store.names.length === 0) {
       const hasOtherWork = parts.upstreams !== undefined || parts.mocks.mocks.length > 0
       const note = `${shortPath(options.from)} does not exist, so there are no collections.`

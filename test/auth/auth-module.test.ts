@@ -59,3 +59,17 @@ test('a file named auth that is not listed does not replace the guard', async ()
   const { api } = await open({}, { 'middlewares/auth.js': stamp('auth') })
   expect((await api.get('/cats')).status).toBe(401)
 })
+
+test("what the user's own auth module lets in with no user reaches no second collection", async () => {
+  const guard = "export default (req, res, next) => (req.path.startsWith('/cats') ? next() : res.status(401).end())"
+  const { api, log } = await open({ modules: ['routes/auth'] }, { 'routes/auth.js': guard })
+  expect([(await api.get('/cats')).status, (await api.get('/cats/1/members')).status]).toEqual([200, 401])
+  expect(log()).toContain('replaces the guard')
+})
+
+test('an action ahead of the auth module is listed as public', async () => {
+  const { server } = await open({
+    modules: [{ path: 'a', handlers: [{ routeType: 'GET', route: '/early' }] }, 'middlewares/auth'],
+  })
+  expect(server.routes().find(({ path }) => path === '/early').public).toBe(true)
+})

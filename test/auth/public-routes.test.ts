@@ -103,3 +103,22 @@ test('the config, the data, keys and state are never served as files', async () 
     for (const name of names) expect((await api.get(prefix + name)).status, prefix + name).toBe(404)
   }
 })
+
+test('a nested route that is public by its very name is open, and nothing beside it', async () => {
+  const { api } = await serve({ data, ...config, publicRoutes: ['^/cats/\\d+/toys$', '^/toys/.+/'] })
+  const statuses = await Promise.all(
+    ['/cats/1/toys', '/cats/1/toys?_expand=cat', '/toys/1/members'].map((path) => api.get(path)),
+  )
+  expect(statuses.map(({ status }) => status)).toEqual([200, 401, 401])
+})
+
+test('what a data script imports, and the mocks file, are not served as files', async () => {
+  const files = { 'db.js': "module.exports = require('./rows.json')", 'rows.json': data, 'mocks.yaml': '[]' }
+  const { api } = await serveFolder(project(files), {
+    ...config,
+    databaseFile: 'db.js',
+    mocks: 'mocks.yaml',
+    static: '.',
+  })
+  for (const name of Object.keys(files)) expect((await api.get(`/${name}`)).status).toBe(401)
+})

@@ -93,3 +93,31 @@ test('a user changes only their own records, and cannot make or give one to anot
   expect((await boss.post('/orders', [{ userId: 2 }, {}])).body.map(({ userId }) => userId)).toEqual([2, 3])
   expect((await boss.put('/orders/2', {})).body.userId).toBe('2')
 })
+
+test.each([
+  ['/api/v1/reports', { '/api/v1/reports': '/$1' }],
+  ['/api/v1/reports', { '/api/v1/reports/*': '/reports/$1' }],
+  ['/api/v1/reports', { '/api/:version/*': '/$2' }],
+  ['/api/v1/reports', { '^/api/v\\d+/(.*)$': '/$1' }],
+  ['/api/v2/reports', { '^/api/(v1|v2)/(.*)': '/$2' }],
+  ['^/api/v\\d+/(lines|reports)(/|$)', { '/api/:version/*': '/$2' }],
+  ['/api/v1/reports', { '/api/v1/reports': '/reports?open=true' }],
+])('the rule for %s holds behind the rewrites %j', async (path, privateRoutes) => {
+  const { one } = await shop({ access: [{ path, roles: ['manager'] }], privateRoutes })
+  for (const url of ['/reports', '/reports/1', '/products?_embed=reports'])
+    expect((await one.get(url)).status, url).toBe(403)
+  expect((await one.get('/db')).text).not.toContain('for managers')
+  expect((await one.get('/products')).status).toBe(200)
+})
+
+test('an owner or a rule that has no effect gets a warning', async () => {
+  const { log } = await shop({
+    collections: { Orders: { owner: 'userId' } },
+    access: [
+      { path: '/api/raports', roles: [] },
+      { path: '/api/lines', roles: [] },
+    ],
+  })
+  expect(log()).toMatch(/collections\.Orders: is not in the data.*"orders"/)
+  expect(log().match(/access\[\d\]/g)).toEqual(['access[0]'])
+})

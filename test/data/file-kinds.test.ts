@@ -88,3 +88,10 @@ test('a file of several megabytes is written back whole, with no emoji cut in tw
   const expected = [...posts.slice(1).map((post) => (post.id === 1500 ? { id: 1500, text: 'x' } : post)), { id: 3001 }]
   expect(folder.read('db.json') === `${JSON.stringify({ posts: expected }, null, 2)}\n`).toBe(true)
 })
+
+test('a config is never served as a collection of a data folder', async () => {
+  expect(await refusalOf({ 'secure-json-server.config.json': { databaseFile: '.' } })).toContain('folder of the config')
+  const { server } = await serveProject({ 'posts.json': [], 'package.json': {} }, { ...plain, databaseFile: '.' })
+  expect(server.getData()).toEqual({ posts: [] })
+  expect(() => server.setData({ 'secure-json-server.config': {} })).toThrow('cannot be the name')
+})

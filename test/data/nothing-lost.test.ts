@@ -218,3 +218,64 @@ test("a module's writes are stored and seen by the next read, and it sees the AP
   db.setState({ only: [] }).write()
   expect((await api.get('/db')).body).toEqual({ only: [] })
 })
+
+test('a save that lacks writes which it may have seen saves them aside, and one that is put back is named', async () => {
+  const { api, folder, log } = await serveProject({ 'db.json': { posts } }, plain)
+  for (const title of ['three', 'four', 'five']) {
+    await api.post('/posts', { title })
+    await expect.poll(() => folder.read('db.json')).toContain(title)
+  }
+  folder.write('db.json', { posts: [...posts, { title: 'four', id: 4 }] })
+  await expect.poll(() => titles(folder.json('db.json').posts)).toEqual(['one', 'two', 'four', 'five'])
+  expect(log()).toContain('latest writes to posts/5. They are put back')
+  expect(folder.read(/\.secure-json-server\/aside\/\S+\.json/.exec(log())[0])).toContain('three')
+})
+
+test("writes wait for a collection's file that is moved out of the data folder", async () => {
+  const { api, folder, log } = await serveProject(
+    { 'data/posts.json': posts, 'data/tags.json': [] },
+    { ...plain, databaseFile: 'data' },
+  )
+  await api.post('/posts', { title: 'three' })
+  rmSync(folder.path('data/posts.json'))
+  await expect.poll(log).toContain('writes wait for it')
+  folder.write('data/posts.json', posts)
+  await expect.poll(() => titles(folder.json('data/posts.json'))).toEqual(['one', 'two', 'three'])
+})
+
+test('with no config, a start from another folder finds the journal', async () => {
+  const folder = project({ 'api/db.json': { posts } })
+  const first = await start(folder, ['api/db.json', '--http'])
+  await first.api.post('/posts', {})
+  await first.stop('SIGKILL')
+  expect(
+    (await (await serveFolder({ ...folder, root: folder.path('api') }, plain)).api.get('/posts')).body,
+  ).toHaveLength(3)
+})
+
+test("a module that waits between its read and its write loses neither its own change nor the API's", async () => {
+  const { api, server } = await serveProject({ 'db.json': { posts } }, plain)
+  const rows = server.db.get('posts').value()
+  await api.patch('/posts/1', { title: 'by the API' })
+  await api.post('/posts', { title: 'three' })
+  rows[0].title = 'by the module'
+  server.db
+    .set(
+      'posts',
+      rows.filter(({ id }) => id !== 2),
+    )
+    .write()
+  expect(titles(server.getData().posts)).toEqual(['by the module', 'three'])
+})
+
+test('long numbers that a module only carries along keep their digits', async () => {
+  const text = '{"a":[{"key":7,"n":0.10000000000000001,"big":12345678901234567890}]}'
+  const { server, folder } = await serveProject({ 'db.json': text }, { ...plain, collections: { a: { id: 'key' } } })
+  const record = () => server.db.get('a').getById(7).value()
+  expect(record().n.toFixed(1)).toBe('0.1')
+  for (const copy of [structuredClone, (value) => JSON.parse(JSON.stringify(value))])
+    server.db.set('a', [copy(record())]).write()
+  server.db.get('a').insert({}).write()
+  await server.close()
+  expect(folder.read('db.json')).toBe(text.replace('}]', '},{"key":8}]'))
+})

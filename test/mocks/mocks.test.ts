@@ -165,3 +165,11 @@ test('mistakes in a mocks file come with their lines', async () => {
     expect(message).toContain(`mocks.yaml${part}`)
   }
 })
+
+test.each([
+  ['- path: /q?x=1\n  response: {}', ':1: [0].path: is tested without the query'],
+  ['- path: /q\n  response:\n    json: { id: {{params.id}} }', ':3: a key must be text'],
+  ['mappings:\n  - from: a', ':1: is a whole uncors config'],
+])('the mocks %j, which could never work, are refused', async (mocks, message) => {
+  expect(await refusalOf({ 'mocks.yaml': mocks }, { mocks: 'mocks.yaml', https: false })).toContain(message)
+})

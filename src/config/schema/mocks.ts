@@ -26,7 +26,10 @@ const response = z
 export const mock = z
   .object({
     name: z.string().optional(),
-    path: pattern,
+    path: pattern.refine(
+      (path) => !/^[^^].*\?[^/(]*=/.test(path),
+      'is tested without the query. Put that under "queries".',
+    ),
     method: z.union([methodOrAll, nothing]).optional(),
     queries: z.union([z.record(z.string(), values), nothing]).optional(),
     headers: z.union([z.record(z.string(), scalar), nothing]).optional(),

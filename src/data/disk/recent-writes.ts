@@ -1,35 +1,68 @@
 import { equal } from '../../json/values.js'
-import type { Change, Data, IdFieldOf } from '../store/change.js'
-import { squash } from '../store/rebase.js'
+import { type Change, type Data, type IdFieldOf, labelOf } from '../store/change.js'
+import { rebase, squash } from '../store/rebase.js'
 import { Store } from '../store/store.js'
 
-const WINDOW_MS = 60_000
-const MAX_WRITE_BACKS = 30
+const PUT_BACK_MS = 60_000
 const MAX_CHANGES = 20_000
 
+export interface Verdict {
+  /** Writes that the editor cannot have seen. They are made again. */
+  unseen: Change[]
+  /** Writes that the save removes or undoes, perhaps on purpose. They are saved aside. */
+  undone: Change[]
+}
+
 /**
- * The last write-backs to the data file. An editor that opened the file before them saves a text without them, which
- * is not the user's wish to undo them.
+ * The writes that went into the data file in this run. An editor that opened the file before some of them saves a text
+ * without them, which is not the user's wish to undo them.
  */
 export class RecentWrites {
   #batches: { at: number; changes: readonly Change[] }[] = []
 
   add(changes: readonly Change[]): void {
-    const batches = [...this.#batches, { at: Date.now(), changes }].slice(-MAX_WRITE_BACKS)
-    while (batches.length > 1 && batches.reduce((sum, batch) => sum + batch.changes.length, 0) > MAX_CHANGES)
-      batches.shift()
-    this.#batches = batches
+    this.#batches.push({ at: Date.now(), changes })
+    let count = this.#batches.reduce((sum, batch) => sum + batch.changes.length, 0)
+    while (count > MAX_CHANGES && this.#batches.length > 1) count -= this.#batches.shift()?.changes.length ?? 0
   }
 
-  /** The longest run of the latest writes of which `saved` shows no trace. It starts the history afresh. */
-  takeMissingFrom(saved: Data, idFieldOf: IdFieldOf): Change[] {
-    const batches = this.#batches.splice(0).filter(({ at }) => at > Date.now() - WINDOW_MS)
+  /** @param known The data that the file held before the save. */
+  judge(saved: Data, known: Data, idFieldOf: IdFieldOf): Verdict {
     const store = new Store(saved, idFieldOf)
-    for (; batches.length > 0; batches.shift()) {
-      const changes = batches.flatMap((batch) => batch.changes)
-      const effects = squash(changes).filter(({ states, after }) => !equal(states[0], after))
-      if (!effects.some((effect) => equal(store.current(effect), effect.after))) return changes
+    const missing = this.#batches.slice(this.#firstUntraced(store)).flatMap(({ changes }) => changes)
+    const restored = rebase(saved, missing, idFieldOf)
+    // An earlier version and nothing else is what `git checkout` or an undo leaves, and is meant.
+    const isRevert = restored.conflicts.length === 0 && equal(restored.data, known)
+    const unseen = isRevert ? [] : missing
+    const handled = new Set(unseen.map(labelOf))
+    const lost = squash(this.#batches.flatMap(({ changes }) => changes)).filter(
+      (net) => !equal(store.current(net), net.after),
+    )
+    const forgotten = new Set([...handled, ...lost.map(labelOf)])
+    this.#batches = this.#batches
+      .map(({ at, changes }) => ({ at, changes: changes.filter((change) => !forgotten.has(labelOf(change))) }))
+      .filter(({ changes }) => changes.length > 0)
+    const isUndone = (net: (typeof lost)[number]): boolean =>
+      [undefined, ...net.states].some((state) => equal(state, store.current(net)))
+    return { unseen, undone: lost.filter((net) => !handled.has(labelOf(net)) && isUndone(net)) }
+  }
+
+  /** Where the longest run of the last minute's latest write-backs starts of which the save shows no trace. */
+  #firstUntraced(saved: Store): number {
+    const latest = new Map<string, Change>()
+    const traces = new Set<string>()
+    let first = this.#batches.length
+    for (const [index, { at, changes }] of [...this.#batches.entries()].reverse()) {
+      if (at < Date.now() - PUT_BACK_MS) break
+      for (const change of changes.toReversed()) {
+        const label = labelOf(change)
+        const last = latest.get(label) ?? change
+        latest.set(label, last)
+        if (!equal(change.before, last.after) && equal(saved.current(last), last.after)) traces.add(label)
+        else traces.delete(label)
+      }
+      if (traces.size === 0) first = index
     }
-    return []
+    return first
   }
 }

@@ -9,6 +9,8 @@ import type { Data } from '../store/change.js'
 import { DataFile } from './data-file.js'
 
 const DATA_EXTENSION = /\.(jsonc?|json5|ya?ml)$/i
+/** What a project keeps beside its data, and must never serve as a collection. */
+const NOT_DATA = /^(secure-json-server\.config|json-server|package(-lock)?|tsconfig(\..*)?)$/i
 const WHOLE = ''
 
 /** Keeps the content of a file that is about to be lost. */
@@ -91,7 +93,11 @@ export class Source {
 
   /** Whether a collection of this name can be saved. */
   accepts(name: string): boolean {
-    return !this.#isFolder || this.#files.has(name) || /^[\p{L}\d][\p{L}\d _.-]{0,100}$/u.test(name)
+    return (
+      !this.#isFolder ||
+      this.#files.has(name) ||
+      (/^[\p{L}\d][\p{L}\d _.-]{0,100}$/u.test(name) && !NOT_DATA.test(name))
+    )
   }
 
   /** Writes the files whose data differs. Resolves to false if someone else has changed one, and it must be read first. */
@@ -124,7 +130,13 @@ export class Source {
     for (const fileName of readdirSync(this.path).sort()) {
       const path = join(this.path, fileName)
       const name = fileName.replace(DATA_EXTENSION, '').normalize()
-      if (fileName.startsWith('.') || !DATA_EXTENSION.test(fileName) || statOf(path)?.isDirectory()) continue
+      if (
+        fileName.startsWith('.') ||
+        NOT_DATA.test(name) ||
+        !DATA_EXTENSION.test(fileName) ||
+        statOf(path)?.isDirectory()
+      )
+        continue
       const other = paths.get(name)
       if (other)
         throw new SetupError({ file: path, message: `holds "${name}", as ${basename(other)} does. Remove one.` })

@@ -1,17 +1,18 @@
 import { basename } from 'node:path'
-import { codeOf, messageOf, shortPath } from '../../files/setup-error.js'
+import { messageOf, shortPath } from '../../files/setup-error.js'
 import type { StateFolder } from '../../files/state-folder.js'
 import { HttpError } from '../../http/http-error.js'
 import { stringify } from '../../json/exact-number.js'
 import { equal } from '../../json/values.js'
 import type { Logger } from '../../log/logger.js'
-import { type Change, changedId, type Data, diffData } from '../store/change.js'
-import { rebase, squash } from '../store/rebase.js'
+import { type Change, type Data, diffData, labelOf } from '../store/change.js'
+import { rebase } from '../store/rebase.js'
 import type { Store } from '../store/store.js'
 import { assertWritable } from './data-file.js'
 import { Journal } from './journal.js'
-import { RecentWrites } from './recent-writes.js'
+import { RecentWrites, type Verdict } from './recent-writes.js'
 import type { Source } from './source.js'
+import { explainWriteFailure } from './write-failure.js'
 
 const QUIET_MS = 250
 const LONGEST_WAIT_MS = 5000
@@ -50,12 +51,13 @@ export class WriteBack {
     const { source, store, log } = this.options
     this.#pending = this.#journal.read()
     const data = source.read(true)
-    if (source.isBlank && this.#pending.some((change) => change.idField !== undefined)) {
-      this.broken = `${shortPath(source.path)} is missing or empty, and writes wait for it in ${shortPath(this.#journal.path)}.`
-      log.warn(`${this.broken} Put the file back, or delete the journal to drop them.`)
+    this.broken = this.#awaitedFile()
+    if (this.broken) {
+      log.warn(this.broken)
+      store.adopt(rebase(data, this.#pending, store.idFieldOf).data)
     } else {
       if (this.#pending.length > 0) log.info(`Recovered the writes that ${shortPath(source.path)} did not hold yet.`)
-      this.#merge(data, [])
+      this.#merge(data, { unseen: [], undone: [] })
     }
     store.keep = (changes) => this.#keep(changes)
   }
@@ -100,7 +102,7 @@ export class WriteBack {
       if (this.#pending.length === 0) assertWritable(source.path)
       this.#journal.append(changes)
     } catch (error) {
-      throw new HttpError(507, `Nothing was stored. ${explain(error)}`)
+      throw new HttpError(507, `Nothing was stored. ${explainWriteFailure(error)}`)
     }
     this.#times.last = Date.now()
     if (this.#pending.length === 0) this.#times.first = this.#times.last
@@ -122,7 +124,7 @@ export class WriteBack {
 
   #inTurn(work: () => Promise<void>): Promise<void> {
     this.#busy = this.#busy.then(work).catch((error) => {
-      const failure = explain(error)
+      const failure = explainWriteFailure(error)
       if (failure !== this.failure)
         this.options.log.error(`${shortPath(this.options.source.path)} is not up to date.`, failure)
       this.failure = failure
@@ -153,36 +155,49 @@ export class WriteBack {
     if (source.seen.changed().length === 0) return
     await source.seen.settle()
     const known = source.data
-    const wasBlank = source.isBlank
     try {
-      source.read(wasBlank)
+      source.read(source.isBlank)
+      const awaited = this.#awaitedFile()
+      if (awaited) throw new Error(awaited)
     } catch (error) {
       if (messageOf(error) !== this.broken)
         log.error('The data cannot be read. The last good data is still served.', messageOf(error))
       this.broken = messageOf(error)
       return
     }
-    if (source.isBlank && wasBlank && this.#pending.some((change) => change.idField !== undefined)) return
     const wasBroken = this.broken !== undefined
     this.broken = undefined
     if (!wasBroken && equal(known, source.data)) return
     log.info(`Reloaded ${shortPath(source.path)}.`)
-    const missing = this.#recent.takeMissingFrom(source.data, store.idFieldOf)
-    const undone = rebase(source.data, missing, store.idFieldOf)
-    // An earlier version and nothing else is what `git checkout` or an undo leaves, and is meant.
-    const isRevert = missing.length > 0 && equal(undone.data, known) && undone.conflicts.length === 0
-    if (isRevert) this.#saveAside(squash(missing).filter(({ after }) => after !== undefined))
-    this.#merge(source.data, isRevert ? [] : missing)
+    this.#merge(source.data, this.#recent.judge(source.data, known, store.idFieldOf))
   }
 
-  #merge(saved: Data, missing: Change[]): void {
-    const { store, onLoad } = this.options
-    const { data, conflicts } = rebase(saved, [...missing, ...this.#pending], store.idFieldOf)
+  /** Says so if the file of a collection with unsaved writes is gone. Without those, its removal is just an edit. */
+  #awaitedFile(): string | undefined {
+    const { source } = this.options
+    if (!source.isBlank && !source.isFolder) return undefined
+    const known = new Set(Object.keys(source.data))
+    const orphan = this.#pending.find(({ name, before, idField }) => {
+      if (idField === undefined && before === undefined) known.add(name)
+      return !known.has(name)
+    })
+    if (!orphan) return undefined
+    const what = source.isFolder ? `The file for "${orphan.name}" in ${shortPath(source.path)}` : shortPath(source.path)
+    return `${what} is missing or empty, and writes wait for it in ${shortPath(this.#journal.path)}. Put it back.`
+  }
+
+  #merge(saved: Data, { unseen, undone }: Verdict): void {
+    const { store, onLoad, log } = this.options
+    const { data, conflicts } = rebase(saved, [...unseen, ...this.#pending], store.idFieldOf)
     store.adopt(data)
     onLoad(saved)
     this.#pending = diffData(saved, data, store.idFieldOf)
     // If this fails, the old journal stays, and still holds the overruled versions.
-    this.#saveAside(conflicts)
+    this.#saveAside([...undone, ...conflicts])
+    const seenAgain = new Set(unseen.map(labelOf))
+    const putBack = this.#pending.filter((change) => seenAgain.has(labelOf(change)))
+    if (putBack.length > 0)
+      log.warn(`The save lacked the API's latest writes to ${listOf(putBack)}. They are put back.`)
     this.#journal.rewrite(this.#pending)
     if (this.#pending.length === 0) this.failure = undefined
     this.#schedule()
@@ -191,26 +206,17 @@ export class WriteBack {
   #saveAside(changes: Change[]): void {
     if (changes.length === 0) return
     const { source, state, log } = this.options
-    const names = changes.map((change) =>
-      change.idField === undefined ? change.name : `${change.name}/${changedId(change)}`,
-    )
-    const entries = changes.map(({ after }, i) => ({
-      path: `/${names[i]}`,
-      ...(after === undefined ? { deleted: true } : { value: after }),
+    const entries = changes.map((change) => ({
+      path: `/${labelOf(change)}`,
+      ...(change.after === undefined ? { deleted: true } : { value: change.after }),
     }))
-    const file = state.saveAside('overruled.json', `${stringify(entries, 2)}\n`)
-    const listed = names.slice(0, 5).join(', ') + (names.length > 5 ? ` and ${names.length - 5} more` : '')
+    const file = shortPath(state.saveAside('overruled.json', `${stringify(entries, 2)}\n`))
     log.warn(
-      `Both ${shortPath(source.path)} and the API changed ${listed}. The file wins; the API's version is in ${shortPath(file)}.`,
+      `The saved ${shortPath(source.path)} overrules the API's writes to ${listOf(changes)}. Those are kept in ${file}.`,
     )
   }
 }
 
-function explain(error: unknown): string {
-  const code = codeOf(error)
-  if (code === 'ENOSPC' || code === 'EDQUOT' || code === 'EFBIG') return `The disk is full (${code}). Free some space.`
-  if (code === 'EBUSY')
-    return 'The data file cannot be replaced (EBUSY). In a container, mount its folder and not the file alone.'
-  if (!code) return messageOf(error)
-  return `The data or its journal cannot be written (${code}). Make the folder writable, or use --persist memory.`
+function listOf(changes: Change[]): string {
+  return changes.slice(0, 5).map(labelOf).join(', ') + (changes.length > 5 ? ` and ${changes.length - 5} more` : '')
 }

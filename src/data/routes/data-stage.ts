@@ -67,7 +67,7 @@ export function dataStage({ config, storeOf, permit, router, log }: DataStageOpt
   function answerRecords(view: View, target: RecordsTarget, method: string, res: Response): Answer {
     const { req, store } = view
     const { name, parent } = target
-    const parentRecord = parent && view.find({ ...parent, method: 'GET' })
+    const parentRecord = parent && view.find({ ...parent, method: 'GET', nested: [parent.name, name] })
     const records = new Records(
       view,
       target,
@@ -101,7 +101,10 @@ export function dataStage({ config, storeOf, permit, router, log }: DataStageOpt
     if ('callback' in req.query && isRead(req.method) && exchangeOf(req).isPublic && valuesOf(req.query, 'callback')[0])
       delete req.user
     const { status, data } = answer(new View(req, store, config, permit), target, res)
-    answerJson(req, res.status(status), data)
+    // A module may have wrapped one of these to reshape answers. It gets a copy, which it is free to change.
+    const wrapped = (['jsonp', 'json'] as const).find((method) => Object.hasOwn(res, method))
+    if (wrapped) res.status(status)[wrapped](clone(data))
+    else answerJson(req, res.status(status), data)
   }
 
   return function data(req, res, next) {

@@ -1,3 +1,4 @@
+import type { Reach } from '../../http/permit.js'
 import { isObject } from '../../json/values.js'
 import { segmentsOf } from '../../routing/path.js'
 import { takesMethod } from '../../routing/route.js'
@@ -12,6 +13,11 @@ export interface RecordsTarget {
   name: string
   id?: string | undefined
   parent?: { name: string; id: string }
+}
+
+/** How a request to this target uses its collection. */
+export function reachOf({ name, id, parent }: RecordsTarget, method: string): Reach {
+  return { name, id, method, isAddressed: !parent, nested: parent && [parent.name, name] }
 }
 
 export const METHODS: Record<Target['kind'], string[]> = {

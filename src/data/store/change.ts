@@ -27,6 +27,11 @@ export function changedId({ before, after, idField }: RecordChange): string {
   return idOf(after ?? before, idField) as string
 }
 
+/** What a change is about, as its path would read: `posts/3`, or `profile`. */
+export function labelOf(change: Change): string {
+  return change.idField === undefined ? change.name : `${change.name}/${changedId(change)}`
+}
+
 /** The changes that turn one state of the data into another. */
 export function diffData(from: Data, to: Data, idFieldOf: IdFieldOf): Change[] {
   const names = new Set([...Object.keys(from), ...Object.keys(to)])
