@@ -2,6 +2,7 @@ import type { Request, Response } from 'express'
 import { requireBody } from '../http/body.js'
 import { exchangeOf } from '../http/exchange.js'
 import { HttpError } from '../http/http-error.js'
+import { bodyKindOf } from '../http/parse-body.js'
 import { valuesOf } from '../routing/query.js'
 import type { RequestSummary } from '../traffic/present.js'
 import type { AdminRoute } from './admin-stage.js'
@@ -13,6 +14,8 @@ export interface Inspection {
   /** The exchanges after this id, without their headers and bodies. */
   summaries(after: number): RequestSummary[]
   request(id: number): object | undefined
+  /** A mock that would answer as that exchange was answered. */
+  mockFrom(id: number): object | undefined
   /** Removes one run-time mock or fault, by its place in the list. */
   remove(kind: 'mocks' | 'faults', index: number): boolean
 }
@@ -69,6 +72,9 @@ export function adminApi({ controlsOf, tokenFor, browse }: AdminApiOptions): Adm
     route('GET', '/requests/:id', (controls, req) =>
       found(controls.request(Number(req.params.id)), 'request in the log'),
     ),
+    route('GET', '/requests/:id/mock', (controls, req) =>
+      found(controls.mockFrom(Number(req.params.id)), 'request in the log'),
+    ),
     route('GET', '/routes', (controls) => controls.routes()),
     route('GET', '/openapi.json', (controls) => controls.openapi()),
     route('GET', '/status', (controls) => controls.status()),
@@ -83,9 +89,10 @@ function filterIn({ query }: Request): RequestFilter {
   return { method: valuesOf(query, 'method')[0], path: valuesOf(query, 'path')[0] }
 }
 
-// A forgotten body reads as {}, which would delete every collection.
+// A forgotten body reads as {}, and `curl -d snapshot.json` as a form. Either would delete every collection.
 function snapshotIn(req: Request): object {
-  if (exchangeOf(req).rawBody?.toString('latin1', 0, 1000).includes('{') || Object.keys(req.body).length > 0)
-    return req.body
+  const isJson = bodyKindOf(req.headers['content-type']) === 'json'
+  const isBraced = /^\s*\{/.test(exchangeOf(req).rawBody?.toString('utf8', 0, 1000) ?? '')
+  if (isBraced || (isJson && Object.keys(req.body).length > 0)) return req.body
   throw new HttpError(400, 'Send the snapshot as the JSON body, in the shape that GET /__admin/data gives.')
 }

@@ -14,7 +14,9 @@ import { byPrecedence, Mock } from '../mocks/mock.js'
 import { openApiDocument } from '../openapi/document.js'
 import { Pattern } from '../routing/pattern.js'
 import { toHar } from '../traffic/har.js'
-import { present, type RecordedRequest, summarize } from '../traffic/present.js'
+import { mockDraft } from '../traffic/mock-draft.js'
+import { pathIn, present, type RecordedRequest, summarize } from '../traffic/present.js'
+import type { Entry } from '../traffic/traffic-log.js'
 import { routeTable } from './route-table.js'
 import type { Services } from './services.js'
 import type { Workspace } from './workspaces.js'
@@ -31,9 +33,11 @@ export function controlsFor(workspace: () => Workspace, services: Services): Con
     const pattern = path ? new Pattern(path) : undefined
     const { entries } = workspace().traffic
     return entries
-      .filter((entry) => (!method || entry.method === method.toUpperCase()) && (pattern?.test(entry.path) ?? true))
-      .map(present)
+      .filter((entry) => (!method || entry.method === method.toUpperCase()) && (pattern?.test(pathIn(entry)) ?? true))
+      .map((entry) => present(entry))
   }
+
+  const entryWith = (id: number): Entry | undefined => workspace().traffic.entries.find((entry) => entry.id === id)
 
   return {
     reset() {
@@ -50,7 +54,7 @@ export function controlsFor(workspace: () => Workspace, services: Services): Con
     },
     getMocks: () => workspace().mocks.map(({ config }) => toJson(config) as never),
     addMocks(given) {
-      const added = checked(mock, given, workspace().mocks.length).map(
+      const added = checked(mock, toJson(given), workspace().mocks.length).map(
         (config) => new Mock(config, (file) => current().mocks.confined(file, 500)),
       )
       for (const { config } of added) {
@@ -77,10 +81,14 @@ export function controlsFor(workspace: () => Workspace, services: Services): Con
       workspace()
         .traffic.entries.filter(({ id }) => id > after)
         .map(summarize),
-    request: (id) =>
-      workspace()
-        .traffic.entries.filter((entry) => entry.id === id)
-        .map(present)[0],
+    request(id) {
+      const entry = entryWith(id)
+      return entry && present(entry, 'whole')
+    },
+    mockFrom(id) {
+      const entry = entryWith(id)
+      return entry && mockDraft(entry, workspace().traffic.entries)
+    },
     routes: () => routeTable(current(), workspace()),
     openapi() {
       const { store, mocks } = workspace()
@@ -94,7 +102,7 @@ export function controlsFor(workspace: () => Workspace, services: Services): Con
       })
     },
     status() {
-      const { store } = workspace()
+      const { store, traffic, mocks, faults } = workspace()
       return {
         version: packageVersion(),
         problems: services.problems(),
@@ -103,6 +111,10 @@ export function controlsFor(workspace: () => Workspace, services: Services): Con
           .filter(isServed)
           .map((name) => ({ name, idField: store.idFieldOf(name), count: store.table(name)?.view.length })),
         sandboxes: workspaces.names,
+        requests: traffic.range,
+        mocks: mocks.length,
+        faults: faults.length,
+        hasFiles: current().settings.config.files !== undefined,
       }
     },
   }

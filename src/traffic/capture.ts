@@ -34,7 +34,8 @@ export function capture(req: IncomingMessage, res: ServerResponse, keep: (captur
   const [sent, received] = [new Collector(), new Collector()]
   const wrap = (original: unknown): Writer =>
     function write(chunk, encoding, done) {
-      sent.add(chunk)
+      const isEncoded = typeof encoding === 'string' && encoding !== 'utf8' && typeof chunk === 'string'
+      sent.add(isEncoded && Buffer.isEncoding(encoding) ? Buffer.from(chunk, encoding) : chunk)
       return (original as Writer).call(this, chunk, encoding, done)
     }
   res.write = wrap(res.write)
@@ -81,7 +82,7 @@ class Collector {
     if (typeof chunk === 'string' && chunk.length <= room) this.#chunks.push(chunk)
     else if (room > 0)
       this.#chunks.push(
-        typeof chunk === 'string' ? Buffer.from(chunk.slice(0, room)) : Buffer.from(chunk.subarray(0, room)),
+        Buffer.from((typeof chunk === 'string' ? Buffer.from(chunk.slice(0, room)) : chunk).subarray(0, room)),
       )
     return this
   }

@@ -15,7 +15,7 @@ export function toHar(requests: RecordedRequest[], version: string): Har {
     request: {
       ...common(request),
       method: request.method,
-      url: request.url,
+      url: request.url.includes('://') ? request.url : `https://${request.url}`,
       queryString: [...new URLSearchParams(splitUrl(request.url)[1])].map(([name, value]) => ({ name, value })),
       ...(request.body !== undefined && { postData: contentOf(request) }),
     },
@@ -38,6 +38,10 @@ function common({ headers, size }: RecordedMessage): object {
   return { httpVersion: 'HTTP/1.1', cookies: [], headers: pairs, headersSize: -1, bodySize: size }
 }
 
-function contentOf({ headers, body = '' }: RecordedMessage): { mimeType: string; text: string } {
-  return { mimeType: String(headers['content-type'] ?? ''), text: typeof body === 'string' ? body : jsonText(body) }
+function contentOf({ headers, body = '', truncated }: RecordedMessage): { mimeType: string; text: string } {
+  return {
+    mimeType: String(headers['content-type'] ?? ''),
+    text: typeof body === 'string' ? body : jsonText(body),
+    ...(truncated && { comment: 'Only the start of the body was kept.' }),
+  }
 }

@@ -1,17 +1,14 @@
 import type { OutgoingHttpHeaders } from 'node:http'
 import { decompress } from '../http/decompress.js'
 import type { Step } from '../http/exchange.js'
-import { parseJson } from '../json/parse.js'
-import { nestsDeeperThan } from '../json/scan.js'
 import type { Json } from '../json/values.js'
-import { isSecretName, MASK, maskJson, maskParameters, maskUrl } from '../log/secrets.js'
-import { splitUrl } from '../routing/path.js'
+import { normalizePath, splitUrl } from '../routing/path.js'
 import { parseQuery } from '../routing/query.js'
 import { type KeptBody, MAX_BODY_KEPT } from './capture.js'
+import { maskAddress, maskBody, maskHeader, maskTokens } from './mask.js'
 import type { Entry } from './traffic-log.js'
 
 const MAX_UNPACKED = 16 * MAX_BODY_KEPT
-const JWT = /\beyJ[\w-]{8,}\.[\w-]+\.?[\w-]*/g
 
 export interface RecordedMessage {
   headers: Record<string, string | string[]>
@@ -29,6 +26,7 @@ export interface RequestSummary {
   /** In milliseconds. */
   duration: number
   method: string
+  /** Absolute; for CONNECT, the host and port. */
   url: string
   path: string
   /** 0 when the connection closed with no answer. */
@@ -44,78 +42,74 @@ export interface RecordedRequest extends RequestSummary, RecordedMessage {
   response: RecordedMessage
 }
 
-export function summarize({
-  id,
-  time,
-  duration,
-  method,
-  origin,
-  url,
-  path,
-  status,
-  user,
-  steps,
-}: Entry): RequestSummary {
-  const whole = maskUrl(url.startsWith('/') ? origin + url : url).replace(JWT, MASK)
+/** The normalized path. A request that only passed through the forward proxy has it in its absolute URL. */
+export function pathIn({ url, path }: Entry): string {
+  const address = /^\w+:\/\/[^/?]*([^?]*)/.exec(url)?.[1]
+  return address === undefined ? path : (normalizePath(address) ?? address)
+}
+
+export function summarize(entry: Entry): RequestSummary {
+  const { id, time, duration, method, origin, url, status, user, steps } = entry
   return {
     id,
     time: new Date(time).toISOString(),
     duration: Math.round(duration * 10) / 10,
     method,
-    url: whole,
-    path,
+    url: maskAddress(url.startsWith('/') ? origin + url : url),
+    path: maskTokens(pathIn(entry)),
     status,
     user,
-    steps,
+    steps: steps.map(({ stage, note }) => ({ stage, note: maskTokens(note) })),
   }
 }
 
-export function present(entry: Entry): RecordedRequest {
+/** @param extent `whole` unpacks a compressed body further than a list of a thousand exchanges could afford. */
+export function present(entry: Entry, extent: 'start' | 'whole' = 'start'): RecordedRequest {
   const summary = summarize(entry)
+  const limit = extent === 'whole' ? MAX_UNPACKED : MAX_BODY_KEPT
+  const hasNoBody = entry.method === 'HEAD' || entry.status === 204 || entry.status === 304
   return {
     ...summary,
     query: parseQuery(splitUrl(summary.url)[1]),
-    ...messageOf(entry.requestHeaders, entry.requestBody),
-    response: messageOf(entry.responseHeaders, entry.responseBody),
+    ...messageOf(entry.requestHeaders, entry.requestBody, limit),
+    response: messageOf(entry.responseHeaders, hasNoBody ? { start: '', size: 0 } : entry.responseBody, limit),
   }
 }
 
-function messageOf(headers: OutgoingHttpHeaders, { start, size }: KeptBody): RecordedMessage {
-  const text = textOf(Buffer.from(start), String(headers['content-encoding'] ?? ''))
+function messageOf(headers: OutgoingHttpHeaders, { start, size }: KeptBody, limit: number): RecordedMessage {
+  const kept = Buffer.from(start)
+  const { bytes, isCut } = unpack(kept, String(headers['content-encoding'] ?? ''))
+  const text = textOf(bytes.subarray(0, Math.max(limit, kept.length)))
   const masked = Object.entries(headers).map(([name, value]) => {
-    const mask = (one: unknown): string => {
-      if (isSecretName(name)) return MASK
-      return (/^(location|referer)$/.test(name) ? maskUrl(String(one)) : String(one)).replace(JWT, MASK)
-    }
+    const mask = (one: unknown): string => maskHeader(name, String(one))
     return [name, Array.isArray(value) ? value.map(mask) : mask(value)]
   })
   return {
     headers: Object.fromEntries(masked),
-    ...(text && { body: bodyOf(text.replace(JWT, MASK), String(headers['content-type'])) }),
+    ...(text && { body: maskBody(text, String(headers['content-type'])) }),
     size,
-    ...(size > MAX_BODY_KEPT && { truncated: true }),
+    ...((isCut || size > kept.length || bytes.length > Math.max(limit, kept.length)) && { truncated: true }),
   }
 }
 
-function textOf(bytes: Buffer, encoding: string): string | undefined {
+/** Unpacks as much of a body as fits. It is empty if the encoding is unknown or corrupt. */
+function unpack(packed: Buffer, encoding: string): { bytes: Buffer; isCut: boolean } {
+  for (let length = packed.length; length > 0; length >>= 1) {
+    try {
+      const bytes = decompress(packed.subarray(0, length), encoding, MAX_UNPACKED, true)
+      return { bytes, isCut: length < packed.length }
+    } catch (error) {
+      if (!(error instanceof RangeError)) break
+    }
+  }
+  return { bytes: Buffer.alloc(0), isCut: false }
+}
+
+function textOf(bytes: Buffer): string | undefined {
   try {
     // Streaming lets the last character be cut in half.
-    const text = new TextDecoder('utf-8', { fatal: true }).decode(decompress(bytes, encoding, MAX_UNPACKED, true), {
-      stream: true,
-    })
-    return text.includes('\0') ? undefined : text
+    return bytes.includes(0) ? undefined : new TextDecoder('utf-8', { fatal: true }).decode(bytes, { stream: true })
   } catch {
     return undefined
   }
-}
-
-function bodyOf(text: string, type: string): Json {
-  try {
-    if ((/json/.test(type) || /^\s*[{[]/.test(text)) && !nestsDeeperThan(text, 100)) return maskJson(parseJson(text))
-  } catch {}
-  const hide = (all: string, lead: string, name: string): string => (isSecretName(name) ? `${lead}"${MASK}"` : all)
-  const plain = text
-    .replace(/(["']([\w.-]{1,60})["']\s*:\s*)(?:"(?:[^"\\]|\\.)*"?|[^\s,}[{]+)/g, hide)
-    .replace(/(; name="([^"]{1,60})"\r\n\r\n)[^\r]*/g, hide)
-  return /^[\w%.[\]-]+=/.test(plain) ? maskParameters(plain) : plain
 }

@@ -14,6 +14,12 @@ export class TrafficLog {
   #entries: Entry[] = []
   #bytes = 0
   #lastId = 0
+  readonly #bornAt = performance.timeOrigin + performance.now()
+
+  /** Tells a reader that follows the log which of its entries are gone. Ids start again in each `log`. */
+  get range(): { log: string; first: number; last: number } {
+    return { log: String(this.#bornAt), first: this.#entries[0]?.id ?? this.#lastId + 1, last: this.#lastId }
+  }
 
   /** Oldest first. */
   get entries(): readonly Entry[] {
