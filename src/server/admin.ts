@@ -4,8 +4,10 @@ import { type AdminRoute, adminStage } from '../admin/admin-stage.js'
 import type { Health } from '../admin/controls.js'
 import { callerOf } from '../auth/caller.js'
 import { dataStage } from '../data/routes/data-stage.js'
+import { resolveFrom } from '../files/paths.js'
 import { STATE_FOLDER } from '../files/state-folder.js'
 import type { Stage } from '../http/chain.js'
+import { cookieOf } from '../http/cookies.js'
 import { HttpError } from '../http/http-error.js'
 import { moveTo } from '../http/location.js'
 import { controlsFor } from './controls.js'
@@ -20,7 +22,8 @@ export function healthOf({ stopping, problems }: Services): Health {
 }
 
 /** Joins the admin API to the rest of the server. */
-export function adminFor({ settings: { config }, access: { logins } }: Parts, services: Services): Stage {
+export function adminFor({ settings, access: { logins }, isProtected }: Parts, services: Services): Stage {
+  const { config, root } = settings
   const { workspaces, router, log, sessions } = services
   const isConfigured = config.admin && config.admin.token !== undefined
   const data = dataStage({ config, storeOf: (req) => workspaces.of(req).store, permit: () => undefined, router, log })
@@ -40,18 +43,30 @@ export function adminFor({ settings: { config }, access: { logins } }: Parts, se
         return data(req, res, noSuchData)
       },
     })
-    const dropSandbox = (req: Request, res: Response): void => {
-      if (!workspaces.drop(workspaces.of(req)))
-        throw new HttpError(400, 'Name the sandbox in the header X-Mock-Sandbox.')
-      res.json({ ok: true })
-    }
-    return [...api, { methods: ['DELETE'], path: '/sandbox', handle: dropSandbox }].map((route) => ({
-      ...route,
-      handle(req, res, path) {
-        workspaces.enter(req, res)
-        return route.handle(req, res, path)
-      },
-    }))
+    const inSandbox = api.map(
+      (route): AdminRoute => ({
+        ...route,
+        handle(req, res, path) {
+          workspaces.enter(req, res)
+          return route.handle(req, res, path)
+        },
+      }),
+    )
+    return [...inSandbox, { methods: ['DELETE'], path: '/sandbox', handle: dropSandbox }, ...(await shelf())]
+  }
+
+  // Entering a sandbox would make it, and at the limit be refused: no way to free one that is not there.
+  function dropSandbox(req: Request, res: Response): void {
+    const name = req.get('X-Mock-Sandbox') ?? cookieOf(req, 'mock-sandbox')
+    if (name === undefined) throw new HttpError(400, 'Name the sandbox in the header X-Mock-Sandbox.')
+    if (workspaces.names.includes(name)) workspaces.drop(workspaces.sandbox(name))
+    res.json({ ok: true })
+  }
+
+  async function shelf(): Promise<AdminRoute[]> {
+    if (config.files === undefined) return [{ path: '/files/*', handle: noShelf }]
+    const { shelfRoutes } = await import('../shelf/shelf-routes.js')
+    return shelfRoutes(resolveFrom(root, config.files), isProtected)
   }
 
   return adminStage({
@@ -62,4 +77,8 @@ export function adminFor({ settings: { config }, access: { logins } }: Parts, se
     health: () => healthOf(services),
     routes,
   })
+}
+
+function noShelf(): never {
+  throw new HttpError(404, 'There is no file shelf. Name its folder as "files" in the config.')
 }
