@@ -1,0 +1,46 @@
+export type Child = Node | string | false | undefined | readonly Child[]
+
+/** Makes an element. A string among the children is always text, never markup. */
+export function h<Tag extends keyof HTMLElementTagNameMap>(
+  tag: Tag,
+  properties: Partial<HTMLElementTagNameMap[Tag]> = {},
+  ...children: Child[]
+): HTMLElementTagNameMap[Tag] {
+  return fill(Object.assign(document.createElement(tag), properties), children)
+}
+
+export function fill<Parent extends Element>(parent: Parent, ...children: Child[]): Parent {
+  const fragment = document.createDocumentFragment()
+  const add = (child: Child): void => {
+    if (typeof child === 'string' || child instanceof Node) fragment.append(child)
+    else if (child) child.forEach(add)
+  }
+  add(children)
+  parent.replaceChildren(fragment)
+  return parent
+}
+
+/** Fills an element anew, and gives the focus to the control that takes the place of the one that had it. */
+export function refill(parent: HTMLElement, ...children: Child[]): void {
+  const controls = (): HTMLElement[] => [...parent.querySelectorAll<HTMLElement>('button, a, input, [tabindex]')]
+  const at = parent.contains(document.activeElement) ? controls().indexOf(document.activeElement as HTMLElement) : -1
+  fill(parent, children)
+  if (at !== -1) (controls()[at] ?? controls().at(-1))?.focus({ preventScroll: true })
+}
+
+/** Wraps a drawing function so that the same value twice leaves the page alone, with its selection and focus. */
+export function whenChanged<T>(draw: (value: T) => void): (value: T) => void {
+  let drawn: string | undefined
+  return (value) => {
+    const text = JSON.stringify(value)
+    if (text !== drawn) draw(value)
+    drawn = text
+  }
+}
+
+/** Saves a file through the browser. Its type is replaced, so that its URL can never open as a page of this origin. */
+export function save(name: string, content: Blob): void {
+  const href = URL.createObjectURL(content.slice(0, content.size, 'application/octet-stream'))
+  h('a', { href, download: name }).click()
+  setTimeout(() => URL.revokeObjectURL(href), 60_000)
+}

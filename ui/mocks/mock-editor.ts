@@ -1,0 +1,47 @@
+import type { Api } from '../core/api.js'
+import { h } from '../core/dom.js'
+import { type JsonObject, jsonText } from '../core/json.js'
+import type { Context } from '../core/types.js'
+import { dialog } from '../parts/dialog.js'
+import { jsonEditor } from '../parts/json-editor.js'
+import { toast } from '../parts/toast.js'
+
+export type Kind = 'mock' | 'fault'
+
+interface EditOptions {
+  kind: Kind
+  draft: string
+  /** The one in force whose place it takes. */
+  replaces?: JsonObject | undefined
+  notes?: (string | false)[]
+}
+
+/** Lets the user finish a mock or a fault, in the config's own shape, and puts it in force. */
+export async function editEntry({ api, refresh }: Context, options: EditOptions): Promise<void> {
+  const { kind, draft, replaces, notes = [] } = options
+  const editor = jsonEditor(kind === 'mock' ? 'Mock' : 'Fault', draft)
+  const life = `It lasts until a reset or a restart. To keep it, paste it into "${kind}s" in the config.`
+  await dialog({
+    title: `${replaces ? 'Change the' : 'New'} ${kind}`,
+    kind: 'wide',
+    content: [
+      h('p', { className: 'muted' }, life),
+      notes.map((note) => note && h('p', { className: 'note' }, note)),
+      editor.element,
+    ],
+    hasChanges: editor.hasChanges,
+    action: replaces ? 'Save' : `Add ${kind}`,
+    async submit() {
+      await api.send('POST', `/${kind}s`, editor.text())
+      if (replaces) await removeEntry(api, kind, replaces)
+      toast(`The ${kind} is in force.`)
+      refresh()
+    },
+  })
+}
+
+/** Its place in the list may have changed since it was read. */
+export async function removeEntry(api: Api, kind: Kind, entry: JsonObject): Promise<void> {
+  const index = (await api.get<JsonObject[]>(`/${kind}s`)).findIndex((each) => jsonText(each) === jsonText(entry))
+  if (index !== -1) await api.send('DELETE', `/${kind}s/${index}`)
+}

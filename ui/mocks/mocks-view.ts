@@ -1,0 +1,101 @@
+import { type Child, h, refill, whenChanged } from '../core/dom.js'
+import { type Json, type JsonObject, jsonText, member } from '../core/json.js'
+import type { Context, View } from '../core/types.js'
+import { button, iconButton, methodTag, statusTag } from '../parts/controls.js'
+import { editEntry, type Kind, removeEntry } from './mock-editor.js'
+import { switches } from './switches.js'
+
+const KINDS = {
+  fault: {
+    title: 'Faults',
+    none: 'None in force. Use a switch above, or add one for a single route.',
+    draft: { method: 'POST', path: '/api/v1/orders', delay: [200, 900], status: 503, rate: 0.5 },
+  },
+  mock: {
+    title: 'Mocks',
+    none: 'None in force. Add one here, or make one from an exchange under Traffic.',
+    draft: { method: 'GET', path: '/api/v1/hello/:name', response: { code: 200, json: { hello: '{{params.name}}' } } },
+  },
+}
+
+/** Switches for latency and failures, and the mocks and faults that were added at run time. */
+export function mocksView(context: Context): View {
+  const conditions = switches(context)
+  const [faults, mocks] = [listOf('fault', context), listOf('mock', context)]
+  return {
+    element: h(
+      'div',
+      { className: 'scroll' },
+      h(
+        'div',
+        { className: 'page' },
+        h('div', { className: 'section-head' }, h('h2', {}, 'Network conditions')),
+        h('div', { className: 'switches' }, conditions.elements),
+        faults.element,
+        mocks.element,
+        h(
+          'p',
+          { className: 'muted' },
+          'Mocks and faults from the config are listed under ',
+          h('a', { href: '#routes' }, 'Routes'),
+          '.',
+        ),
+      ),
+    ),
+    async update() {
+      const [active] = await Promise.all([faults.update(), mocks.update()])
+      conditions.update(active)
+    },
+  }
+}
+
+function listOf(kind: Kind, context: Context): { element: HTMLElement; update(): Promise<JsonObject[]> } {
+  const { api, refresh } = context
+  const { title, none, draft } = KINDS[kind]
+  const list = h('ul', { className: 'card entries' })
+
+  const rowOf = (entry: JsonObject): HTMLElement => {
+    const change = (): unknown => editEntry(context, { kind, draft: jsonText(entry, 2), replaces: entry })
+    return h(
+      'li',
+      {},
+      methodTag(entry.method && entry.method !== 'ALL' ? String(entry.method) : 'ANY'),
+      button(String(entry.path), change, undefined, 'link mono'),
+      h('span', { className: 'effects muted' }, kind === 'mock' ? answersOf(entry) : effectsOf(entry)),
+      iconButton(`Remove the ${kind} for ${entry.path}`, () => removeEntry(api, kind, entry).then(refresh), 'trash'),
+    )
+  }
+  const show = whenChanged((entries: JsonObject[]) =>
+    refill(list, entries.length > 0 ? entries.map(rowOf) : h('li', { className: 'muted' }, none)),
+  )
+  const add = button(`Add a ${kind}`, () => editEntry(context, { kind, draft: jsonText(draft, 2) }), 'plus')
+  return {
+    element: h('section', { ariaLabel: title }, h('div', { className: 'section-head' }, h('h2', {}, title), add), list),
+    async update() {
+      const entries = await api.get<JsonObject[]>(`/${kind}s`)
+      show(entries)
+      return entries
+    },
+  }
+}
+
+function answersOf({ name, response, responses }: JsonObject): Child {
+  const answers = (responses ?? [response]) as Json[]
+  return [
+    name !== undefined && String(name),
+    answers.slice(0, 5).map((each) => statusTag(Number(member(each, 'code')))),
+  ]
+}
+
+function effectsOf({ delay, status, drop, hang, throttle, rate }: JsonObject): string {
+  return [
+    delay !== undefined && `waits ${[delay].flat().join('–')} ms`,
+    status && `answers ${status}`,
+    drop && 'drops the connection',
+    hang && 'never answers',
+    throttle && `${throttle} kB/s`,
+    rate !== undefined && `${Math.round(Number(rate) * 100)}% of requests`,
+  ]
+    .filter(Boolean)
+    .join(', ')
+}

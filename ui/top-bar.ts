@@ -1,0 +1,76 @@
+import type { Api } from './core/api.js'
+import { h, whenChanged } from './core/dom.js'
+import type { Status } from './core/types.js'
+import { button, iconButton, setOptions } from './parts/controls.js'
+import { confirmed } from './parts/dialog.js'
+import { icon } from './parts/icons.js'
+import { switchTheme } from './parts/theme.js'
+import { toast } from './parts/toast.js'
+
+export const TABS = ['traffic', 'data', 'routes', 'mocks', 'files'] as const
+export type TabName = (typeof TABS)[number]
+
+interface TopBarOptions {
+  api(): Api
+  enter(sandbox: string | undefined): void
+  refresh(): void
+}
+
+/** The views' tabs, the sandbox picker, and what acts on the whole. */
+export function topBar({ api, enter, refresh }: TopBarOptions): {
+  element: HTMLElement
+  update(status: Status, open: TabName): void
+} {
+  const active = h('span', { className: 'count warn', title: 'Run-time mocks and faults in force' })
+  const tabs = TABS.map((name, index) =>
+    h(
+      'a',
+      { href: `#${name}`, ariaKeyShortcuts: String(index + 1) },
+      icon(name),
+      name.charAt(0).toUpperCase() + name.slice(1),
+      name === 'mocks' && active,
+    ),
+  )
+  const picker = h('select', { ariaLabel: 'Sandbox', onchange: () => enter(picker.value || undefined) })
+  const showSandboxes = whenChanged((names: string[]) =>
+    setOptions(picker, [['', 'Real data'], ...names.map((name): [string, string] => [name, `Sandbox: ${name}`])]),
+  )
+  const product = h('span', { className: 'product' })
+
+  async function reset(): Promise<void> {
+    const target = api()
+    const what = target.sandbox === undefined ? 'the real data' : `the sandbox "${target.sandbox}"`
+    const text = 'The data returns to the fixtures. Run-time mocks, faults and the traffic log are cleared.'
+    if (!(await confirmed(`Reset ${what}?`, text, 'Reset'))) return
+    await target.send('POST', '/reset')
+    toast('Back to the fixtures.')
+    refresh()
+  }
+
+  return {
+    element: h(
+      'header',
+      { className: 'top-bar' },
+      h('h1', {}, h('img', { src: 'icon.svg', alt: '', width: 26, height: 26 }), h('span', {}, 'Inspector'), product),
+      h('nav', { ariaLabel: 'Views' }, tabs),
+      h(
+        'div',
+        { className: 'actions' },
+        picker,
+        button('Reset', reset, 'reset'),
+        iconButton('Light or dark', switchTheme, 'theme'),
+      ),
+    ),
+    update({ sandboxes, mocks, faults, hasFiles, version }, open) {
+      tabs.forEach((tab, index) => {
+        tab.ariaCurrent = TABS[index] === open ? 'page' : null
+        tab.hidden = TABS[index] === 'files' && !hasFiles
+      })
+      active.textContent = String(mocks + faults || '')
+      product.textContent = `secure-json-server ${version}`
+      showSandboxes(sandboxes)
+      if (picker.value !== (api().sandbox ?? '')) picker.value = api().sandbox ?? ''
+      picker.classList.toggle('warn', api().sandbox !== undefined)
+    },
+  }
+}

@@ -1,0 +1,69 @@
+import { type Child, h } from '../core/dom.js'
+import { clockText, durationText } from '../core/format.js'
+import { type JsonObject, jsonText, parseJson } from '../core/json.js'
+import type { Context, Exchange } from '../core/types.js'
+import { editEntry } from '../mocks/mock-editor.js'
+import { button, statusTag } from '../parts/controls.js'
+import { messageSection } from '../parts/message.js'
+import { copy } from '../parts/toast.js'
+import { curlOf } from './curl.js'
+import { addressOf, stageClass } from './traffic-row.js'
+
+/** All that is known of one exchange. */
+export function exchangeDetails(exchange: Exchange, context: Context): Child {
+  const { status, duration, user, time, method, steps, response } = exchange
+  const fact = (name: string, value: Child): HTMLElement => h('div', {}, h('dt', {}, name), h('dd', {}, value))
+  return [
+    h(
+      'dl',
+      { className: 'facts' },
+      fact('Status', statusTag(status)),
+      fact('Took', durationText(duration)),
+      fact('User', user ?? 'nobody'),
+      fact('At', clockText(time)),
+    ),
+    method !== 'CONNECT' &&
+      h(
+        'div',
+        { className: 'buttons' },
+        button('Copy as curl', () => copyCurl(exchange), 'copy'),
+        button('Make a mock', () => makeMock(exchange, context), 'mocks'),
+      ),
+    h(
+      'section',
+      { ariaLabel: 'The way it took' },
+      h('div', { className: 'section-head' }, h('h3', {}, 'The way it took')),
+      steps.length === 0
+        ? h('p', { className: 'muted' }, 'No module, mock or collection took this request.')
+        : h(
+            'ol',
+            { className: 'way' },
+            steps.map((step) =>
+              h('li', {}, h('span', { className: stageClass(step) }, step.stage), h('span', {}, step.note)),
+            ),
+          ),
+    ),
+    messageSection('Request', exchange),
+    messageSection('Response', response),
+  ]
+}
+
+function copyCurl(exchange: Exchange): Promise<void> {
+  const isPartial = exchange.truncated || (exchange.size > 0 && exchange.body === undefined)
+  return copy(curlOf(exchange), isPartial ? 'the command, but its body was not kept whole' : 'the command')
+}
+
+async function makeMock({ id, url }: Exchange, context: Context): Promise<void> {
+  const draft = await context.api.text(`/requests/${id}/mock`)
+  const { host } = addressOf(url)
+  const conditionsOf = ({ method, path, queries, headers, body }: JsonObject): string =>
+    jsonText([method, path, queries, headers, body])
+  // Of two mocks with the same conditions the earlier one answers, so the new one would never be heard.
+  const wanted = conditionsOf(parseJson(draft) as JsonObject)
+  const replaces = (await context.api.get<JsonObject[]>('/mocks')).find((each) => conditionsOf(each) === wanted)
+  const notes = [
+    draft.includes('***') && 'Credentials were masked as ***. Type in the values that the app needs.',
+    host !== '' && `It answers for ${host} only if that host leads to this server, as by "forwardProxy.mock".`,
+  ]
+  await editEntry(context, { kind: 'mock', draft, replaces, notes })
+}
