@@ -44,9 +44,9 @@ export function shelfRoutes(folder: string, isProtected: IsProtected): ShelfRout
   }))
 }
 
-const read: Action = (shelf, place, _req, res) => {
+const read: Action = async (shelf, place, _req, res) => {
   if (place === shelf.root || shelf.describe(place).type === 'folder')
-    return res.json({ path: shelf.pathOf(place), ...shelf.list(place), limit: MAX_TRANSFER_BYTES })
+    return res.json({ path: shelf.pathOf(place), ...(await shelf.list(place)), limit: MAX_TRANSFER_BYTES })
   const sent = sendFile(res.attachment(shelf.describe(place).name).type('application/octet-stream'), place)
   // sendFile lifts the policy, as for the user's own pages. This file must never be a page here.
   res.setHeader('Content-Security-Policy', "sandbox; default-src 'none'")

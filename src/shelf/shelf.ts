@@ -1,5 +1,6 @@
 import { type Dirent, lstatSync, mkdirSync, readdirSync, renameSync, rmSync, type Stats } from 'node:fs'
 import { basename, dirname, join, relative, sep } from 'node:path'
+import { setImmediate as nextTurn } from 'node:timers/promises'
 import { isInside } from '../files/paths.js'
 import { codeOf } from '../files/setup-error.js'
 import { HttpError } from '../http/http-error.js'
@@ -62,16 +63,19 @@ export class Shelf {
   }
 
   /** Folders first, then by name. `more` counts what is left off. */
-  list(folder: string): { entries: ShelfEntry[]; more: number } {
+  async list(folder: string): Promise<{ entries: ShelfEntry[]; more: number }> {
     const { compare } = new Intl.Collator('en', { numeric: true })
     const all = (entryAt(folder) ? readdirSync(folder, { withFileTypes: true }) : [])
       .filter(({ name }) => isPlainName(name))
       .sort((a, b) => Number(b.isDirectory()) - Number(a.isDirectory()) || compare(a.name, b.name))
-    const entries = all
-      .slice(0, MAX_ENTRIES)
-      .map(({ name }) => [join(folder, name), entryAt(join(folder, name))] as const)
-      .filter(([place, stats]) => stats && !this.#flawOf(place, stats))
-      .map(([place]) => this.describe(place))
+    const entries: ShelfEntry[] = []
+    for (const [index, { name }] of all.slice(0, MAX_ENTRIES).entries()) {
+      // Each name costs several look-ups on disk, and the API must go on answering meanwhile.
+      if (index % 50 === 49) await nextTurn()
+      const place = join(folder, name)
+      const stats = entryAt(place)
+      if (stats && !this.#flawOf(place, stats)) entries.push(this.describe(place))
+    }
     return { entries, more: Math.max(all.length - MAX_ENTRIES, 0) }
   }
 

@@ -63,7 +63,10 @@ export function capture(req: IncomingMessage, res: ServerResponse, keep: (captur
       user: typeof username === 'string' ? username : undefined,
       steps,
       requestHeaders: req.headers,
-      requestBody: (rawBody ? new Collector().add(rawBody) : received).result(),
+      // A body that nobody read, as that of a refused upload, is known by its announced length alone.
+      requestBody: (rawBody ? new Collector().add(rawBody) : received).result(
+        Number(req.headers['content-length']) || 0,
+      ),
       responseHeaders: res.getHeaders(),
       responseBody: sent.result(),
     })
@@ -87,9 +90,9 @@ class Collector {
     return this
   }
 
-  result(): KeptBody {
+  result(announced = 0): KeptBody {
     const chunks = this.#chunks
     const start = chunks.length > 1 ? Buffer.concat(chunks.map((chunk) => Buffer.from(chunk))) : (chunks[0] ?? '')
-    return { start, size: this.#size }
+    return { start, size: Math.max(this.#size, announced) }
   }
 }

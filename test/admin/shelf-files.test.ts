@@ -35,6 +35,16 @@ test('a listing has folders first, and numbers in their order', async () => {
   expect((await admin.get(FILES)).body.entries.map(({ name }) => name)).toEqual(['z', 'a2', 'a10'])
 })
 
+test('a folder of more than 5000 entries is listed in part, and is not deleted at once', async () => {
+  const files = Array.from({ length: 5002 }, (_, index) => [`shelf/many/${index}`, ''])
+  const { admin, onDisk } = await serveShelf(Object.fromEntries(files))
+  const { entries, more } = (await admin.get(`${FILES}/many`)).body
+
+  expect([entries.length, more]).toEqual([5000, 2])
+  expect((await admin.delete(`${FILES}/many?recursive=true`)).status).toBe(413)
+  expect(onDisk()).toHaveLength(5003)
+})
+
 test('files and folders are made, renamed, copied, moved and deleted', async () => {
   const { admin, folder, onDisk } = await serveShelf({
     'shelf/a.txt': 'A',

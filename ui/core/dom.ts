@@ -22,10 +22,11 @@ export function fill<Parent extends Element>(parent: Parent, ...children: Child[
 
 /** Fills an element anew, and gives the focus to the control that takes the place of the one that had it. */
 export function refill(parent: HTMLElement, ...children: Child[]): void {
-  const controls = (): HTMLElement[] => [...parent.querySelectorAll<HTMLElement>('button, a, input, [tabindex]')]
-  const at = parent.contains(document.activeElement) ? controls().indexOf(document.activeElement as HTMLElement) : -1
+  const focused = parent.contains(document.activeElement) ? document.activeElement : null
+  const peers = (): HTMLElement[] => (focused ? [...parent.querySelectorAll<HTMLElement>(focused.tagName)] : [])
+  const at = peers().indexOf(focused as HTMLElement)
   fill(parent, children)
-  if (at !== -1) (controls()[at] ?? controls().at(-1))?.focus({ preventScroll: true })
+  if (at !== -1) (peers()[at] ?? peers().at(-1))?.focus({ preventScroll: true })
 }
 
 /** Wraps a drawing function so that the same value twice leaves the page alone, with its selection and focus. */

@@ -9,12 +9,15 @@ import { preview } from './preview.js'
 import { type Entry, type Listing, urlOf } from './shelf-api.js'
 
 const REPEAT_MS = 2000
+const MAX_ROWS = 500
 
 /** The shelf, one folder at a time. */
 export function filesView({ api, refresh }: Context): View {
   let folder = ''
   let listing: Listing = { entries: [], more: 0, limit: Number.POSITIVE_INFINITY }
   let readAt = 0
+  // A folder that is slow to list is asked for less often.
+  let took = 0
   const reload = (): void => {
     readAt = 0
     refresh()
@@ -85,6 +88,7 @@ export function filesView({ api, refresh }: Context): View {
       ]),
     )
     const found = entries.filter(({ name }) => matches(name, words))
+    const left = more + Math.max(found.length - MAX_ROWS, 0)
     const heading = (className: string, label: string): HTMLElement => h('th', { scope: 'col', className }, label)
     const head = h(
       'tr',
@@ -97,7 +101,7 @@ export function filesView({ api, refresh }: Context): View {
     refill(
       content,
       found.length > 0
-        ? h('table', { className: 'shelf' }, h('thead', {}, head), h('tbody', {}, found.map(rowOf)))
+        ? h('table', { className: 'shelf' }, h('thead', {}, head), h('tbody', {}, found.slice(0, MAX_ROWS).map(rowOf)))
         : words
           ? empty('search', 'Nothing matches', 'The filter looks at the names in this folder.')
           : empty(
@@ -105,7 +109,8 @@ export function filesView({ api, refresh }: Context): View {
               'This folder is empty',
               `Drop files here, upload them, or fetch one from a URL. The limit is ${sizeText(limit)} each.`,
             ),
-      more > 0 && h('p', { className: 'padded muted' }, `The list leaves off ${countText(more, 'more name')}.`),
+      left > 0 &&
+        h('p', { className: 'padded muted' }, `The list leaves off ${countText(left, 'more name')}. Use the filter.`),
     )
   })
 
@@ -121,11 +126,13 @@ export function filesView({ api, refresh }: Context): View {
   return {
     element,
     async update() {
-      if (Date.now() - readAt < REPEAT_MS) return
+      if (Date.now() - readAt < REPEAT_MS + 10 * took) return
       const asked = folder
-      readAt = Date.now()
+      const start = Date.now()
+      readAt = start
       try {
         listing = await api.get<Listing>(urlOf(asked))
+        took = Date.now() - start
         if (asked === folder) show([folder, listing, search.input.value])
       } catch (error) {
         readAt = 0

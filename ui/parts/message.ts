@@ -30,9 +30,10 @@ export function messageSection(title: string, { headers, body, size, truncated }
         pairs.map(([name, value]) => [h('dt', {}, name), h('dd', {}, value)]),
       ),
     ),
-    truncated && h('p', { className: 'note' }, 'Only the start of this body was kept.'),
+    truncated &&
+      h('p', { className: 'note' }, text ? 'Only the start of this body was kept.' : 'This body was not kept as text.'),
     text === undefined
-      ? size > 0 && h('p', { className: 'note' }, 'This body is not text.')
+      ? size > 0 && !truncated && h('p', { className: 'note' }, 'This body is not text.')
       : code(text, typeof body !== 'string'),
   )
 }

@@ -14,7 +14,10 @@ export function shellWord(text: string): string {
 }
 
 /** The request as a command. The log holds no credentials, so curl is left to ask for the user's password. */
-export function curlOf({ method, url, headers, body, user }: Exchange): string {
+export function curlOf({ method, url, headers, body, user: caller }: Exchange): string {
+  // A host that the forward proxy mocks is a real one to curl, and must not get a password of this server.
+  const host = URL.canParse(url) ? new URL(url).hostname : ''
+  const user = [location.hostname, 'localhost', '127.0.0.1', '[::1]'].includes(host) ? caller : undefined
   const lines = Object.entries(headers)
     .filter(([name]) => !LEFT_OUT.test(name) && !(user && LOGIN.test(name)))
     .flatMap(([name, values]) => [values].flat().map((value) => (value ? `${name}: ${value}` : `${name};`)))
