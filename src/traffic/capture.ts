@@ -34,7 +34,8 @@ export function capture(req: IncomingMessage, res: ServerResponse, keep: (captur
   const [sent, received] = [new Collector(), new Collector()]
   const wrap = (original: unknown): Writer =>
     function write(chunk, encoding, done) {
-      sent.add(chunk)
+      const isEncoded = typeof encoding === 'string' && encoding !== 'utf8' && typeof chunk === 'string'
+      sent.add(isEncoded && Buffer.isEncoding(encoding) ? Buffer.from(chunk, encoding) : chunk)
       return (original as Writer).call(this, chunk, encoding, done)
     }
   res.write = wrap(res.write)
@@ -62,7 +63,10 @@ export function capture(req: IncomingMessage, res: ServerResponse, keep: (captur
       user: typeof username === 'string' ? username : undefined,
       steps,
       requestHeaders: req.headers,
-      requestBody: (rawBody ? new Collector().add(rawBody) : received).result(),
+      // A body that nobody read, as that of a refused upload, is known by its announced length alone.
+      requestBody: (rawBody ? new Collector().add(rawBody) : received).result(
+        Number(req.headers['content-length']) || 0,
+      ),
       responseHeaders: res.getHeaders(),
       responseBody: sent.result(),
     })
@@ -81,14 +85,14 @@ class Collector {
     if (typeof chunk === 'string' && chunk.length <= room) this.#chunks.push(chunk)
     else if (room > 0)
       this.#chunks.push(
-        typeof chunk === 'string' ? Buffer.from(chunk.slice(0, room)) : Buffer.from(chunk.subarray(0, room)),
+        Buffer.from((typeof chunk === 'string' ? Buffer.from(chunk.slice(0, room)) : chunk).subarray(0, room)),
       )
     return this
   }
 
-  result(): KeptBody {
+  result(announced = 0): KeptBody {
     const chunks = this.#chunks
     const start = chunks.length > 1 ? Buffer.concat(chunks.map((chunk) => Buffer.from(chunk))) : (chunks[0] ?? '')
-    return { start, size: this.#size }
+    return { start, size: Math.max(this.#size, announced) }
   }
 }
