@@ -1,3 +1,4 @@
+import type { Socket } from 'node:net'
 import { type Duplex, Readable } from 'node:stream'
 import { rootCertificates } from 'node:tls'
 import type { Dispatcher } from 'undici'
@@ -13,6 +14,8 @@ export interface ClientOptions {
   proxy?: string | false | undefined
   /** Milliseconds to wait for the connection, and then for the start of the answer. 0 waits without end. */
   timeout: number
+  /** Makes each connection, in place of the network. */
+  connect?: (() => Duplex) | undefined
 }
 
 export interface Outgoing {
@@ -87,16 +90,23 @@ export class Client {
             done(error)
           }
           body = new Readable({ read: () => controller.resume(), destroy }).on('error', () => {})
+          // A 304 may state the length of the body that it leaves out, which undici takes for one that broke off.
+          if (status === 304) {
+            finish()
+            body.push(null)
+          }
           resolve({ status, statusText, headers: rawOf(controller), body })
         },
         onResponseData(controller, chunk) {
           if (!body?.push(chunk)) controller.pause()
         },
         onResponseEnd() {
+          if (isOver) return
           finish()
           body?.push(null)
         },
         onResponseError(_controller, error) {
+          if (isOver) return
           finish()
           body?.destroy(error)
           reject(error)
@@ -116,7 +126,7 @@ export class Client {
     let dispatcher = this.#dispatchers.get(proxy)
     if (!dispatcher) {
       const { Agent, ProxyAgent } = onDemand<typeof import('undici')>('undici')
-      const { ca, insecure, timeout } = this.options
+      const { ca, insecure, timeout, connect } = this.options
       const tls = {
         rejectUnauthorized: !insecure,
         timeout,
@@ -126,7 +136,10 @@ export class Client {
       const waits = { headersTimeout: timeout, bodyTimeout: 0 }
       dispatcher = proxy
         ? new ProxyAgent({ ...waits, uri: proxy, requestTls: tls, proxyTls: tls, proxyTunnel: false })
-        : new Agent({ ...waits, connect: tls })
+        : new Agent({
+            ...waits,
+            connect: connect ? (_options, done) => queueMicrotask(() => done(null, connect() as Socket)) : tls,
+          })
       this.#dispatchers.set(proxy, dispatcher)
     }
     return dispatcher

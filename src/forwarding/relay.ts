@@ -3,6 +3,7 @@ import { type Duplex, PassThrough, type Readable } from 'node:stream'
 import { cutAtShutdown, takeSocket } from '../http/endless.js'
 import { exchangeOf } from '../http/exchange.js'
 import { hasBody } from '../http/read-body.js'
+import { throttle } from '../http/throttle.js'
 import type { Incoming } from './client.js'
 import { endToEnd, type HeaderList, headerIn } from './headers.js'
 
@@ -18,8 +19,12 @@ export function isEventStream(headers: HeaderList): boolean {
   return /^text\/event-stream/i.test(headerIn(headers, 'content-type') ?? '')
 }
 
-/** Sends another server's answer to the caller: a streamed response, or the two ends of a WebSocket joined. */
-export function relay(incoming: Incoming, req: IncomingMessage, res: ServerResponse): void {
+/**
+ * Sends another server's answer to the caller: a streamed response, or the two ends of a WebSocket joined.
+ *
+ * @param socketRate Slows a WebSocket to so many kB/s.
+ */
+export function relay(incoming: Incoming, req: IncomingMessage, res: ServerResponse, socketRate?: number): void {
   const { status, headers, body, socket } = incoming
   exchangeOf(req).isForwarded = true
   if (socket) {
@@ -27,7 +32,7 @@ export function relay(incoming: Incoming, req: IncomingMessage, res: ServerRespo
     const lines = headers.map(([name, value]) => `${name}: ${value}\r\n`).join('')
     caller.socket.write(`HTTP/1.1 101 Switching Protocols\r\n${lines}\r\n`, 'latin1')
     socket.write(caller.head)
-    join(caller.socket, socket)
+    join(caller.socket, socket, socketRate)
     return
   }
   const passed = endToEnd(headers)
@@ -42,17 +47,28 @@ export function relay(incoming: Incoming, req: IncomingMessage, res: ServerRespo
   body.on('error', () => res.destroy()).pipe(res)
 }
 
-/** Pipes two sockets into each other, until either closes. */
-export function join(one: Duplex, other: Duplex): void {
-  for (const [from, to] of [
-    [one, other],
-    [other, one],
-  ] as const) {
-    const finish = (): void => void to.end(() => to.destroy())
-    if (from.destroyed) finish()
-    from
-      .on('error', () => to.destroy())
-      .on('close', finish)
-      .pipe(to)
+/**
+ * Pipes two sockets into each other, until either closes.
+ *
+ * @param rate Slows what `other` sends to so many kB/s.
+ */
+export function join(one: Duplex, other: Duplex, rate?: number): void {
+  pour(one, other)
+  if (rate === undefined) {
+    pour(other, one)
+    return
   }
+  const slow = throttle(rate)
+  one.once('close', () => slow.destroy())
+  other.on('error', () => slow.destroy()).on('close', () => slow.end())
+  pour(other.pipe(slow), one)
+}
+
+function pour(from: Duplex, to: Duplex): void {
+  const finish = (): void => void to.end(() => to.destroy())
+  if (from.destroyed) finish()
+  from
+    .on('error', () => to.destroy())
+    .on('close', finish)
+    .pipe(to)
 }

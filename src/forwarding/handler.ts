@@ -1,0 +1,12 @@
+import type { IncomingMessage, ServerResponse } from 'node:http'
+
+/** Answers a request. What it throws or rejects with is answered as a problem document. */
+export type Handler = (req: IncomingMessage, res: ServerResponse) => unknown
+
+/** What the server lends to a port beside its API. */
+export interface Home {
+  /** Hands a request to the API's pipeline, which logs it. */
+  serve: Handler
+  /** Puts an exchange into the log and the inspector. Call it once, before anything is written. */
+  observe(req: IncomingMessage, res: ServerResponse): void
+}
