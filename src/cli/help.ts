@@ -2,6 +2,9 @@ export const HELP: string = `Usage: secure-json-server [data] [flags]    serve d
 
   init      write a starter project         check     validate, and print the routes
   reset     renew the working copy          openapi   print the OpenAPI document
+  doctor    look for set-up problems        trust [--yes] [--remove] [--intercept]
+  proxy [--port N] [--rule FILE] [--intercept [HOST…]] [--mock HOST,…] [--throttle KB/S]
+  rprox IN OUT [CERT KEY]   reverse proxy   red PORT DEST [CERT KEY]   redirect
 
   -c, --config FILE      the config file    -p, --port N          40000; 0 picks a free one
   -H, --host ADDRESS     default: loopback      --http            plain HTTP

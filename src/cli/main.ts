@@ -18,6 +18,9 @@ const COMMANDS = new Map<string, () => Promise<Command>>([
   ['check', () => import('./commands/check.js')],
   ['reset', () => import('./commands/reset.js')],
   ['openapi', () => import('./commands/openapi.js')],
+  ['proxy', () => import('./commands/proxy.js')],
+  ['rprox', () => import('./commands/rprox.js')],
+  ['red', () => import('./commands/red.js')],
 ])
 
 export async function main(args: string[]): Promise<void> {

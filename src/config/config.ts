@@ -2,8 +2,12 @@ import * as z from 'zod'
 import { accessRule, auth, cors, users } from './schema/access.js'
 import { collection, persist } from './schema/data.js'
 import { milliseconds, port, regex, seconds, secret, text } from './schema/fields.js'
+import { forwardProxy } from './schema/forward-proxy.js'
+import { hostname } from './schema/hostname.js'
+import { listener } from './schema/listeners.js'
 import { fault, mock, staticMount } from './schema/mocks.js'
 import { moduleEntry, rewrites } from './schema/modules.js'
+import { rprox } from './schema/rprox.js'
 import { headerText, proxy, upstream } from './schema/upstream.js'
 
 export const CONFIG_FILE = 'secure-json-server.config.json'
@@ -17,14 +21,6 @@ function section<T extends z.ZodObject>(
   const flag = z.boolean().transform((isOn) => isOn && options.parse({}))
   return (z.union([options, flag]) as z.ZodType<z.output<T> | false, z.input<T> | boolean>).prefault(true)
 }
-
-const hostname = z
-  .string()
-  .regex(
-    /^((\*\.)?[\w-]+(\.[\w-]+)*|[\da-f:]*:[\da-f:]*:[\da-f:.]*)$/i,
-    'must be a host name or address, with no port.',
-  )
-  .transform((name) => name.toLowerCase())
 
 export const configSchema = z.object({
   $schema: z.string().optional(),
@@ -73,6 +69,10 @@ export const configSchema = z.object({
   referer: headerText.optional().describe('The default "referer" of each upstream.'),
   proxy: proxy.optional().describe('The default "proxy" of each upstream.'),
   record: text.optional().describe('The default "record" of each upstream.'),
+
+  forwardProxy: forwardProxy.optional().describe('A proxy for apps that cannot be pointed at this server.'),
+  listeners: z.array(listener).default([]).describe('More ports: reverse proxies, redirects and folders.'),
+  rprox: rprox.default([]).describe("Reverse proxies by port, in proxen's spelling."),
 
   broadcast: on,
   socketPort: port.optional().describe('A raw TCP port for broadcasts, on loopback.'),

@@ -40,6 +40,11 @@ export function translate(given: RawConfig, base: RawConfig, root: string, watch
   // `--persist METHOD` leaves the configured target and content as they are.
   if (typeof given.persist === 'string' && isObject(base.persist))
     result.persist = { ...base.persist, method: given.persist }
+  // So do the flags of `proxy` with the keys that they do not name. A pin belongs to its rule.
+  if (isObject(given.forwardProxy) && isObject(base.forwardProxy)) {
+    const unpinned = given.forwardProxy.rule !== undefined && { sha256: undefined }
+    result.forwardProxy = { ...base.forwardProxy, ...unpinned, ...given.forwardProxy }
+  }
   const overruled = ['origin', 'referer', 'proxy', 'record'].filter((key) => given[key] !== undefined)
   if (overruled.length > 0 && base.upstream && result.upstream === base.upstream) {
     const without = (one: unknown): unknown =>

@@ -18,6 +18,8 @@ export interface App {
   /** Abort it when shutdown begins. */
   stopping: AbortController
   openRequests(): number
+  /** Makes shutdown wait for an exchange. The app does this for its own. */
+  track(req: IncomingMessage, res: ServerResponse): void
 }
 
 /** The one Express app of a server. It lives as long as the server, and hands each request to the current pipeline. */
@@ -59,10 +61,13 @@ export function createApp(dispatch: (req: Request, res: Response) => void): App 
     this.off('close', onClose)
     open--
   }
-  app.use((req, res) => {
+  const track: App['track'] = (req, res) => {
     exchangeOf(req).stopping = stopping.signal
     open++
     res.on('close', onClose)
+  }
+  app.use((req, res) => {
+    track(req, res)
     dispatch(req, res)
   })
 
@@ -85,7 +90,7 @@ export function createApp(dispatch: (req: Request, res: Response) => void): App 
     }
     return server
   }
-  return { app, createNodeServer, stopping, openRequests: () => open }
+  return { app, createNodeServer, stopping, track, openRequests: () => open }
 }
 
 function noop(): void {}

@@ -33,13 +33,16 @@ export function describeRoutes(parts: Parts, { workspaces }: Services, limit: nu
   ]
 }
 
-/** @param showsToken The output is a terminal, and so is not kept. */
-export function printBanner(parts: Parts, services: Services, showsToken: boolean): void {
-  const { log, url } = services
+/**
+ * @param showsToken The output is a terminal, and so is not kept.
+ * @param sides The lines about the ports beside the API.
+ */
+export function printBanner(parts: Parts, services: Services, showsToken: boolean, sides: string[] = []): void {
+  const { log, url, job } = services
   const { admin } = parts.settings.config
   if (log.level === 'none') return
-  log.info(`secure-json-server is listening at ${url()}`)
-  for (const line of describeRoutes(parts, services)) log.info(line)
+  const api = job ? [] : [`secure-json-server is listening at ${url()}`, ...describeRoutes(parts, services)]
+  for (const line of [...api, ...sides]) log.info(line)
   if (!admin) return
   const where = admin.token ? '"admin.token"' : `${STATE_FOLDER}/${TOKEN_FILE}`
   // A fragment is never sent to a server, so the token reaches no log by way of this link.
@@ -47,9 +50,8 @@ export function printBanner(parts: Parts, services: Services, showsToken: boolea
   log.info(`Inspector: ${url()}${ADMIN_PATH}/${suffix}`)
 }
 
-export function warnIfExposed({ settings: { config }, access }: Parts, { log }: Services): void {
-  if (config.host === undefined || isLoopback(config.host) || access.policy.isClosed) return
-  log.warn(
-    `It listens on ${config.host} with no users, so anyone on the network can read and change the data. Add "users".`,
-  )
+export function warnIfExposed({ settings: { config }, access, sides }: Parts, { log, job }: Services): void {
+  const host = [config.host, ...(sides?.apiHosts ?? [])].find((each) => each !== undefined && !isLoopback(each))
+  if (host === undefined || job || access.policy.isClosed) return
+  log.warn(`It listens on ${host} with no users, so anyone on the network can read and change the data. Add "users".`)
 }

@@ -1,6 +1,7 @@
 import { dirname, resolve } from 'node:path'
 import { authenticate, isAuthorized } from '../auth/guard.js'
 import type { ConfigOptions } from '../config/config.js'
+import type { ProxyConfigOptions } from '../config/schema/forward-proxy.js'
 import type { ModuleEntryOptions } from '../config/schema/modules.js'
 import { asData } from '../data/disk/source.js'
 import { SetupError } from '../files/setup-error.js'
@@ -9,11 +10,12 @@ import { toJson } from '../json/parse.js'
 import { isObject } from '../json/values.js'
 import type { LogWriter } from '../log/logger.js'
 import type { ErrorHandler, Middleware, Module } from '../modules/types.js'
+import type { Rule } from '../proxy/rule.js'
 import { loadRuntime } from './runtime.js'
 import { type SecureJsonServer, serverOf } from './server.js'
 
 /** The config's keys, and a few more. Keys that are not ours are passed on to modules. */
-export interface ServerOptions extends Omit<ConfigOptions, 'databaseFile' | 'modules'> {
+export interface ServerOptions extends Omit<ConfigOptions, 'databaseFile' | 'modules' | 'forwardProxy'> {
   /** A data file or folder, or the data itself. */
   databaseFile?: string | object
   /** The data itself. It is copied and held in memory. */
@@ -26,6 +28,10 @@ export interface ServerOptions extends Omit<ConfigOptions, 'databaseFile' | 'mod
     | (ModuleEntryOptions & { module?: Module | Middleware | ErrorHandler })
     | Module
   )[]
+  /** As in the config; `rule` may also be the hooks themselves. */
+  forwardProxy?:
+    | boolean
+    | (Omit<ProxyConfigOptions, 'rule'> & { rule?: string | Rule | { url: string; sha256: string } })
   /** A config file to read. The options beat it. Without this, none is read. */
   config?: string
   /** The folder that paths are relative to. The default is the config file's, or else the current one. */

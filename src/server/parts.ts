@@ -5,7 +5,7 @@ import type { StaticMount } from '../config/schema/mocks.js'
 import { targetOf } from '../data/routes/target.js'
 import { eventsClaim } from '../events/event-stage.js'
 import { resolveFrom, statOf } from '../files/paths.js'
-import { describeMistake, mistakesOf, SetupError, shortPath } from '../files/setup-error.js'
+import { describeMistake, shortPath } from '../files/setup-error.js'
 import type { Watched } from '../files/watch.js'
 import { pathOf } from '../http/location.js'
 import type { IsProtected } from '../http/send-file.js'
@@ -20,8 +20,11 @@ import { takes } from '../routing/route.js'
 import { readCertificates } from '../tls/own-certificate.js'
 import type { Upstreams } from '../upstream/upstreams.js'
 import { type Access, adaptAction, buildAccess, OWN_AUTH } from './access.js'
+import { allOrMistakes } from './all-or-mistakes.js'
 import { protectedFiles } from './protected-files.js'
 import type { Services } from './services.js'
+import { hasSides } from './side-config.js'
+import type { Sides } from './side-parts.js'
 
 /** All that is made from one version of the config and the modules. A reload makes it anew. */
 export interface Parts {
@@ -35,6 +38,8 @@ export interface Parts {
   faults: Fault[]
   mounts: StaticMount[]
   upstreams: Upstreams | undefined
+  /** The forward proxy and the listeners, if the config has any. */
+  sides: Sides | undefined
   isProtected: IsProtected
   /** Whether the request leads to a collection. */
   isForData(req: Request): boolean
@@ -58,15 +63,15 @@ export async function buildParts(
   const mayAutoload = !services.source.isDetached
   const moduleFiles: string[] = []
   const isProtected: IsProtected = (file) => protectedFiles(settings, services, moduleFiles)(file)
-  const [found, mocks, upstreams] = await allOrMistakes(
+  const readAuthorities = (file: string): string[] => {
+    watched.add(file)
+    return readCertificates(file).map(String)
+  }
+  const [found, mocks, upstreams, sides] = await allOrMistakes(
     () => discoverModules({ settings, loader, watched, ownAuth: OWN_AUTH, warnings, mayAutoload, mounted }),
     async () => loadMocks({ settings, watched, warnings, isProtected }),
     async () => {
       if (config.upstream.length === 0 || config.replay) return undefined
-      const readAuthorities = (file: string): string[] => {
-        watched.add(file)
-        return readCertificates(file).map(String)
-      }
       const isOwnCredential = (name: string, value: string): boolean => access.logins.owns(name, value)
       return (await import('../upstream/upstreams.js')).upstreams({
         settings,
@@ -76,8 +81,13 @@ export async function buildParts(
         isOwnCredential,
       })
     },
+    async () => {
+      if (!hasSides(config)) return undefined
+      const { buildSides } = await import('./side-parts.js')
+      return buildSides({ settings, services, loader, warnings, isProtected, readAuthorities })
+    },
   )
-  moduleFiles.push(...found.flatMap(({ file }) => file ?? []))
+  moduleFiles.push(...found.flatMap(({ file }) => file ?? []), ...(sides?.secretFiles ?? []))
   const modules = await mountModules(found, {
     settings,
     app: services.app,
@@ -111,6 +121,7 @@ export async function buildParts(
     faults: [...(config.delay ? [{ path: '/*', delay: config.delay }] : []), ...config.faults].map(compileFault),
     mounts,
     upstreams,
+    sides,
     isProtected,
     isForData,
     isClaimed: (req) =>
@@ -119,17 +130,10 @@ export async function buildParts(
       (config.broadcast && eventsClaim(req.method, pathOf(req))),
     async close() {
       upstreams?.close()
+      sides?.close()
       await modules.close()
     },
   }
-}
-
-/** Runs each step even if one fails, so that all mistakes are reported together. */
-async function allOrMistakes<T extends unknown[]>(...steps: { [K in keyof T]: () => Promise<T[K]> }): Promise<T> {
-  const results = await Promise.allSettled(steps.map((step) => step()))
-  const mistakes = results.flatMap((result) => (result.status === 'rejected' ? mistakesOf(result.reason) : []))
-  if (mistakes.length > 0) throw new SetupError(mistakes)
-  return results.map((result) => (result as PromiseFulfilledResult<unknown>).value) as T
 }
 
 function mountsOf(

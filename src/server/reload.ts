@@ -8,15 +8,18 @@ import { warnIfExposed } from './banner.js'
 import { buildParts, type Parts } from './parts.js'
 import { buildPipeline, type Pipeline } from './pipeline.js'
 import type { Services } from './services.js'
+import { fixedPart, SIDE_KEYS } from './side-config.js'
+import type { SideJob } from './side-job.js'
 
 /** Reads the config. A default file that is missing is fine, unless it was there before. */
-export function readSettings(source: ConfigSource, watched: Watched, hadFile = false): Settings {
+export function readSettings(source: ConfigSource, watched: Watched, hadFile = false, job?: SideJob): Settings {
   if (source.file) watched.add(source.file)
-  return loadConfig(
+  const settings = loadConfig(
     source,
     watched,
     source.file !== undefined && (hadFile || !source.isOptional || existsSync(source.file)),
   )
+  return job ? job.narrow(settings) : settings
 }
 
 /** Holds the parts that serve, and swaps in new ones, whole, when the files that they were made from change. */
@@ -39,12 +42,12 @@ export class Reloader {
     const changed = this.watched.changed()
     if (changed.length === 0) return
     await this.watched.settle()
-    const { log, source } = this.services
+    const { log, source, job } = this.services
     const [old, watched] = [this.parts, new Watched()]
     const known = this.watched.paths
     this.watched = watched
     try {
-      const { settings, notes } = keepRestartKeys(readSettings(source, watched, this.#hadFile), old.settings)
+      const { settings, notes } = keepRestartKeys(readSettings(source, watched, this.#hadFile, job), old.settings)
       const parts = await buildParts(settings, this.services, watched, old)
       this.pipeline = buildPipeline(parts, this.services)
       this.parts = parts
@@ -68,7 +71,10 @@ export class Reloader {
 }
 
 function keepRestartKeys(fresh: Settings, running: Settings): { settings: Settings; notes: string[] } {
-  const changed = RESTART_KEYS.filter((key) => !equal(fresh.config[key], running.config[key]))
+  const changed = [
+    ...RESTART_KEYS.filter((key) => !equal(fresh.config[key], running.config[key])),
+    ...SIDE_KEYS.filter((key) => !equal(fixedPart(fresh.config, key), fixedPart(running.config, key))),
+  ]
   const kept = Object.fromEntries(changed.map((key) => [key, running.config[key]]))
   return {
     settings: { ...fresh, config: { ...fresh.config, ...kept } },

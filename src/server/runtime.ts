@@ -17,6 +17,8 @@ import { databaseOptions } from './data-options.js'
 import { buildParts } from './parts.js'
 import { Reloader, readSettings } from './reload.js'
 import type { Services } from './services.js'
+import { certificateNames, usesOurCertificate } from './side-config.js'
+import type { SideJob } from './side-job.js'
 import { Workspaces } from './workspaces.js'
 
 export interface RuntimeOptions {
@@ -27,6 +29,7 @@ export interface RuntimeOptions {
   ownPackage: object
   /** Loads everything and writes nothing: no certificate, no lock, no state. For commands that only look. */
   isDryRun?: boolean
+  job?: SideJob
 }
 
 /** A server that is loaded and can answer through its app, but does not listen yet. */
@@ -39,10 +42,18 @@ export interface Runtime {
 }
 
 /** @throws SetupError, having let go of whatever it had taken. */
-export async function loadRuntime({ source, inline, write, ownPackage, isDryRun }: RuntimeOptions): Promise<Runtime> {
+export async function loadRuntime({
+  source,
+  write,
+  ownPackage,
+  isDryRun,
+  job,
+  ...given
+}: RuntimeOptions): Promise<Runtime> {
   const watched = new Watched()
-  const settings = readSettings(source, watched)
+  const settings = readSettings(source, watched, false, job)
   const { config, root } = settings
+  const inline = job && !config.forwardProxy?.mock.length ? {} : given.inline
   const log = new Logger(isDryRun ? 'normal' : config.logging, write)
   const state = new StateFolder(root, !isDryRun && !source.isDetached)
   let reloader: Reloader | undefined
@@ -57,13 +68,15 @@ export async function loadRuntime({ source, inline, write, ownPackage, isDryRun 
     return Database.open({ ...inMemory, from: {} })
   })
   try {
-    const isWanted = config.https && !isDryRun && mistakes.length === 0
-    const identity = isWanted ? await loadIdentity(config, { root, kept: state.kept, log }) : undefined
+    const isWanted = (config.https || config.listeners.some(usesOurCertificate)) && !isDryRun && mistakes.length === 0
+    const tls = { ...config, hostnames: certificateNames(config) }
+    const identity = isWanted ? await loadIdentity(tls, { root, kept: state.kept, log }) : undefined
     const app = createApp((req, res) => (reloader as Reloader).pipeline(req, res))
     let generatedToken: string | undefined
     const services: Services = {
       ...app,
       source,
+      job,
       log,
       state,
       database,
@@ -71,7 +84,7 @@ export async function loadRuntime({ source, inline, write, ownPackage, isDryRun 
       sessions: new Sessions(state),
       router: new CrudRouter(),
       loops: new LoopGuard(),
-      server: app.createNodeServer(identity?.options),
+      server: app.createNodeServer(config.https ? identity?.options : undefined),
       ownPackage,
       current: () => (reloader as Reloader).parts,
       problems: () => [...(reloader?.problem ? [reloader.problem] : []), ...database.problems],
@@ -93,7 +106,7 @@ export async function loadRuntime({ source, inline, write, ownPackage, isDryRun 
     const runtime: Runtime = { services, reloader, identity, port: config.port }
     for (const warning of parts.warnings) log.warn(warning)
     if (typeof options.from === 'string' && !existsSync(options.from) && database.store.names.length === 0) {
-      const hasOtherWork = parts.upstreams !== undefined || parts.mocks.mocks.length > 0
+      const hasOtherWork = parts.upstreams !== undefined || parts.sides !== undefined || parts.mocks.mocks.length > 0
       const note = `${shortPath(options.from)} does not exist, so there are no collections.`
       if (settings.isSet('databaseFile')) log.warn(`${note} Create it, or correct the path.`)
       else if (!hasOtherWork) log.info(`${note} To get a starter project: secure-json-server init`)

@@ -10,6 +10,7 @@ import { healthOf } from './admin.js'
 import { printBanner, warnIfExposed } from './banner.js'
 import { controlsFor } from './controls.js'
 import type { Runtime } from './runtime.js'
+import type { OpenSides, SidePorts } from './side-ports.js'
 
 /** How long open requests get to finish at shutdown. */
 const GRACE_MS = 5000
@@ -20,12 +21,18 @@ export interface SecureJsonServer extends Controls {
   readonly app: Express
   /** Such as `https://localhost:40000`. With port 0 it is right once `listen()` has resolved. */
   readonly url: string
-  /** The PEM for a client to trust. Undefined over plain HTTP. */
+  /** The PEM for a client to trust. Undefined if no port shows our certificate. */
   readonly ca: string | undefined
   /** The value for `X-Admin-Token`. Undefined when the admin API is off. */
   readonly adminToken: string | undefined
   /** The port of the raw TCP broadcast, once it listens. */
   readonly socketPort: number | undefined
+  /** The port of the forward proxy, once it listens. */
+  readonly proxyPort: number | undefined
+  /** The ports of `listeners` and then of `rprox`, in their order, once they listen. */
+  readonly listenerPorts: readonly number[]
+  /** The PEM for a client of the forward proxy to trust. The authority is made now, if there is none yet. */
+  interceptCa(): Promise<string>
   /** The data, as modules have it. */
   readonly db: Db
   /** Starts to listen, and resolves to the server. */
@@ -39,10 +46,14 @@ export interface SecureJsonServer extends Controls {
 
 export function serverOf(runtime: Runtime, showsToken: boolean): SecureJsonServer {
   const { services, reloader, identity } = runtime
-  const { app, database, log, workspaces, stopping } = services
+  const { app, database, log, workspaces, stopping, job } = services
   const { config } = reloader.parts.settings
   const ports: Listening[] = []
   let socketPort: number | undefined
+  let sides: Promise<SidePorts> | undefined
+  let opened: OpenSides | undefined
+  const sidePorts = (): Promise<SidePorts> =>
+    (sides ??= import('./side-ports.js').then((module) => module.sidePorts(runtime)))
   let listening: Promise<SecureJsonServer> | undefined
   let closing: Promise<void> | undefined
   const check = async (): Promise<void> => {
@@ -56,8 +67,11 @@ export function serverOf(runtime: Runtime, showsToken: boolean): SecureJsonServe
   async function start(): Promise<SecureJsonServer> {
     if (closing) throw new Error('This server has been closed. Make a new one with createServer.')
     try {
-      ports.push(await listen(services.server, { port: config.port, host: config.host, setting: '--port' }))
-      runtime.port = (ports[0] as Listening).port
+      if (!job || config.admin) {
+        ports.push(await listen(services.server, { port: config.port, host: config.host, setting: '--port' }))
+        runtime.port = (ports[0] as Listening).port
+      }
+      if (reloader.parts.sides) opened = await (await sidePorts()).open(ports)
       if (config.broadcast && config.socketPort !== undefined) {
         ports.push(await listenForTcp(config.socketPort, workspaces.main.hub))
         socketPort = ports.at(-1)?.port
@@ -67,7 +81,7 @@ export function serverOf(runtime: Runtime, showsToken: boolean): SecureJsonServe
       throw error
     }
     if (config.admin) services.adminToken()
-    printBanner(reloader.parts, services, showsToken)
+    printBanner(reloader.parts, services, showsToken, opened?.lines)
     if (socketPort !== undefined) log.info(`Broadcasts also go to TCP port ${socketPort}.`)
     warnIfExposed(reloader.parts, services)
     return server
@@ -96,6 +110,13 @@ export function serverOf(runtime: Runtime, showsToken: boolean): SecureJsonServe
     get socketPort() {
       return socketPort
     },
+    get proxyPort() {
+      return opened?.proxyPort
+    },
+    get listenerPorts() {
+      return opened?.listenerPorts ?? []
+    },
+    interceptCa: async () => (await sidePorts()).interceptCa(),
     get db() {
       return app.db
     },

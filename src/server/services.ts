@@ -8,11 +8,14 @@ import type { LoopGuard } from '../forwarding/loop.js'
 import type { Logger } from '../log/logger.js'
 import type { App } from './app.js'
 import type { Parts } from './parts.js'
+import type { SideJob } from './side-job.js'
 import type { Workspaces } from './workspaces.js'
 
 /** What outlives a reload. */
 export interface Services extends App {
   source: ConfigSource
+  /** Set when the process runs one port beside the API, and not the API. */
+  job: SideJob | undefined
   log: Logger
   state: StateFolder
   database: Database

@@ -1,5 +1,6 @@
 import { printable } from '../../log/logger.js'
 import { describeRoutes } from '../../server/banner.js'
+import { usesOurCertificate } from '../../server/side-config.js'
 import { certificateFiles, isUsersOwn } from '../../tls/identity.js'
 import { loadOwnCertificate } from '../../tls/own-certificate.js'
 import { CONFIG_FLAGS } from '../config-source.js'
@@ -12,11 +13,12 @@ export function run(invocation: Invocation): Promise<number> {
   return withDryRun(invocation, ({ services, reloader: { parts } }) => {
     const { config, root } = parts.settings
     const files = certificateFiles(config, root)
-    if (config.https && isUsersOwn(config, files, root)) {
+    if ((config.https || config.listeners.some(usesOurCertificate)) && isUsersOwn(config, files, root)) {
       for (const warning of loadOwnCertificate({ ...files, passphrase: config.certificatePassphrase }).warnings)
         services.log.warn(warning)
     }
     for (const line of describeRoutes(parts, services, Number.POSITIVE_INFINITY)) console.log(printable(line))
+    for (const line of parts.sides?.describe() ?? []) console.log(printable(line))
     console.log('The config, the data and the modules are in order.')
   })
 }

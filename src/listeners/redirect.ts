@@ -1,0 +1,42 @@
+import { PLACEHOLDER } from '../config/schema/listeners.js'
+import type { Handler } from '../forwarding/handler.js'
+import { AUTHORITY } from '../forwarding/host-check.js'
+import { trace } from '../http/exchange.js'
+import { splitUrl } from '../routing/path.js'
+import { pathAndQuery, protocolOf } from './request-line.js'
+
+/** Answers every request with a redirect. Its Host header must have been checked. */
+export function redirect(destination: number | string, status = 301): Handler {
+  const template = templateFor(destination)
+  return function redirectTo(req, res) {
+    const [, domain = 'localhost', port = String(req.socket.localPort)] = AUTHORITY.exec(req.headers.host ?? '') ?? []
+    const [path, search] = splitUrl(pathAndQuery(req).replace(/[^!-~]|[\\#]/g, escapeByte))
+    const values: Record<string, string> = {
+      protocol: protocolOf(req),
+      domain,
+      port,
+      path,
+      query: search && `?${search}`,
+    }
+    trace(req, 'listener', `redirect to ${destination}`)
+    res.statusCode = status
+    res.setHeader(
+      'Location',
+      template.replace(PLACEHOLDER, (_all, name: string) => values[name] as string),
+    )
+    // A browser keeps a 301 for good, and tomorrow this port may belong to another project.
+    res.setHeader('Cache-Control', 'no-store').setHeader('Content-Length', 0).end()
+  }
+}
+
+function templateFor(destination: number | string): string {
+  if (typeof destination === 'number') return `{protocol}://{domain}:${destination}{path}{query}`
+  if (destination === 'http' || destination === 'https') return `${destination}://{domain}{path}{query}`
+  // The path brings its own slash.
+  return destination.replaceAll('/{path}', '{path}')
+}
+
+/** Node.js gives each byte of the request line as one character. */
+function escapeByte(char: string): string {
+  return `%${char.charCodeAt(0).toString(16).toUpperCase().padStart(2, '0')}`
+}

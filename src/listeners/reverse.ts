@@ -1,0 +1,89 @@
+import type { IncomingMessage } from 'node:http'
+import type { Client } from '../forwarding/client.js'
+import { type IsOurs, originFor, withoutOurCredentials } from '../forwarding/destination.js'
+import { gatewayError } from '../forwarding/failure.js'
+import type { Handler } from '../forwarding/handler.js'
+import { endToEnd, type HeaderList, headerList, withHeader } from '../forwarding/headers.js'
+import { LoopGuard } from '../forwarding/loop.js'
+import { bodyToSend, relay } from '../forwarding/relay.js'
+import { exchangeOf, trace } from '../http/exchange.js'
+import { bareHost } from '../http/hosts.js'
+import { below } from '../routing/path.js'
+import { pathAndQuery, protocolOf } from './request-line.js'
+
+export interface ReverseOptions {
+  client: Client
+  isOurs: IsOurs
+  /** The config key of the listener, for messages. */
+  setting: string
+}
+
+const REWRITTEN = /^(host|x-forwarded-(for|host|proto))$/i
+
+export function urlOfTarget(to: number | string): URL {
+  return new URL(typeof to === 'number' ? `http://localhost:${to}` : to)
+}
+
+/**
+ * Forwards every request to one server. A port is a dev server, which builds its links from the caller's Host header
+ * and so gets that. A URL gets its own name.
+ */
+export function reverse(to: number | string, { client, isOurs, setting }: ReverseOptions): Handler {
+  const base = urlOfTarget(to)
+  const [hostname, prefix] = [bareHost(base.hostname), base.pathname.replace(/\/$/, '')]
+  const origin = originFor(base.protocol.slice(0, -1), hostname, base.port || (base.protocol === 'https:' ? 443 : 80))
+  // One guard a target: a dev server may well call another host of the listener that it stands behind.
+  const loops = new LoopGuard()
+
+  function headersFor(req: IncomingMessage, host: string): HeaderList {
+    const given = endToEnd(headerList(req.rawHeaders)).filter(([name]) => !REWRITTEN.test(name))
+    const headers: HeaderList = [
+      ['Host', typeof to === 'number' ? host : base.host],
+      ...withoutOurCredentials(given, hostname, isOurs),
+      ['X-Forwarded-For', [req.headers['x-forwarded-for'] ?? [], req.socket.remoteAddress ?? []].flat().join(', ')],
+      ['X-Forwarded-Host', host],
+      ['X-Forwarded-Proto', protocolOf(req)],
+    ]
+    // A same-origin request stays one. A foreign origin stays foreign, for the server to refuse.
+    const isRenamed = typeof to === 'string' && req.headers.origin === `${protocolOf(req)}://${host}`
+    return loops.mark(isRenamed ? withHeader(headers, 'Origin', base.origin) : headers, setting)
+  }
+
+  /** A redirect to the server's own address, or to ours with the server's protocol, would lead past this listener. */
+  function locationFor(value: string, req: IncomingMessage, host: string): string {
+    const isAbsolute = /^https?:\/\//i.test(value)
+    if (!(isAbsolute || (prefix && /^\/(?![/\\])/.test(value))) || !URL.canParse(value, base.href)) return value
+    const url = new URL(value, base)
+    const isOwn = url.origin === base.origin || (url.host === host && url.protocol === base.protocol)
+    const path = isOwn && below(prefix || '/', url.pathname)
+    return path ? `${protocolOf(req)}://${host}${path}${url.search}${url.hash}` : value
+  }
+
+  return async function forward(req, res) {
+    const host = req.headers.host ?? base.host
+    trace(req, 'listener', `to ${base.origin}`)
+    const outgoing = {
+      origin,
+      path: prefix ? prefix + withoutDots(pathAndQuery(req)) : pathAndQuery(req),
+      method: req.method ?? 'GET',
+      headers: headersFor(req, host),
+      body: bodyToSend(req),
+      isUpgrade: exchangeOf(req).upgrade !== undefined,
+    }
+    const answer = await client.send(outgoing, res).catch((error: unknown) => {
+      throw gatewayError(error, base.origin, setting, client.proxyFor(origin))
+    })
+    const headers = answer.headers.flatMap(([name, value]): HeaderList => {
+      // These would hold for every port of the listener's name, which is often localhost.
+      if (/^(strict-transport-security|alt-svc)$/i.test(name)) return []
+      return [[name, /^location$/i.test(name) ? locationFor(value, req, host) : value]]
+    })
+    relay({ ...answer, headers }, req, res)
+  }
+}
+
+/** Resolves `..`, which would otherwise climb out of the target's path. */
+function withoutDots(path: string): string {
+  const { pathname, search } = new URL(`http://localhost${path}`)
+  return pathname + search
+}
