@@ -14,7 +14,9 @@ export function headerList(raw: readonly (string | Buffer)[]): HeaderList {
 
 /** Leaves out the headers that are about one connection, among them those that `Connection` names. */
 export function endToEnd(headers: HeaderList): HeaderList {
-  const named = (headerIn(headers, 'connection') ?? '').toLowerCase().split(/\s*,\s*/)
+  const connection = headerIn(headers, 'connection')?.toLowerCase() ?? 'keep-alive'
+  if (connection === 'keep-alive') return headers.filter((header) => !HOP_BY_HOP.test(header[0]))
+  const named = connection.split(/\s*,\s*/)
   return headers.filter(([name]) => !HOP_BY_HOP.test(name) && !named.includes(name.toLowerCase()))
 }
 

@@ -40,8 +40,14 @@ export function relay(incoming: Incoming, req: IncomingMessage, res: ServerRespo
     if (name.toLowerCase() !== 'vary' && name.toLowerCase() !== 'set-cookie') res.removeHeader(name)
   for (const [name, value] of passed) res.appendHeader(name, value)
   res.statusCode = status
+  const length = headerIn(headers, 'content-length')
+  // A small body comes in one packet with its headers. Sent in one write, it needs no pipe.
+  if (body.readableFlowing === null && body.readableLength > 0 && body.readableLength === Number(length)) {
+    res.end(body.read())
+    return
+  }
   if (isEventStream(headers)) cutAtShutdown(req, res)
-  if (!headerIn(headers, 'content-length')) res.flushHeaders()
+  if (!length && body.readableLength === 0) res.flushHeaders()
   // An answer that breaks off must not look whole to the caller.
   if (body.destroyed && !body.readableEnded) res.destroy()
   body.on('error', () => res.destroy()).pipe(res)

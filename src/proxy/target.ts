@@ -1,4 +1,5 @@
 import type { IncomingMessage } from 'node:http'
+import { isIPv6 } from 'node:net'
 import { AUTHORITY } from '../forwarding/host-check.js'
 import { bareHost } from '../http/hosts.js'
 import { HttpError } from '../http/http-error.js'
@@ -28,7 +29,8 @@ export function defaultPort(protocol: string): number {
 export function endpointOf(authority: string, fallbackPort?: number): Endpoint {
   const [, host, digits] = AUTHORITY.exec(authority) ?? []
   const port = Number(digits ?? fallbackPort)
-  if (host && port >= 1 && port <= 65535 && URL.canParse(`http://${host}`)) return { hostname: bareHost(host), port }
+  if (host && port >= 1 && port <= 65535 && (host[0] !== '[' || isIPv6(bareHost(host))))
+    return { hostname: bareHost(host), port }
   throw new HttpError(400, 'The request must name a host and a port from 1 to 65535, such as example.com:443.')
 }
 

@@ -87,7 +87,7 @@ test('a server that stays silent gives a 504 after the timeout', async () => {
   expect((await (await serveProxy({ timeout: 100 })).get(real.url)).status).toBe(504)
 })
 
-test.each(['ftp://127.0.0.1/', 'http://127.0.0.1:0/', 'http://127.0.0.1:99999/', 'http:///x', '*'])(
+test.each(['ftp://127.0.0.1/', 'http://127.0.0.1:0/', 'http://127.0.0.1:99999/', 'http:///x', 'http://[1]/', '*'])(
   'the target %s is refused',
   async (target) => {
     const { port } = await serveProxy()
