@@ -1,6 +1,6 @@
 // Builds dist/: the command, the library, the inspector's page and the type declarations; and the config's JSON Schema.
 import { execFileSync } from 'node:child_process'
-import { chmodSync, cpSync, existsSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
+import { chmodSync, cpSync, readFileSync, rmSync, writeFileSync } from 'node:fs'
 import { createRequire } from 'node:module'
 import { dirname, join } from 'node:path'
 import { fileURLToPath, pathToFileURL } from 'node:url'
@@ -13,16 +13,14 @@ rmSync('dist', { recursive: true, force: true })
 await bundle(['src/bin.ts', 'src/index.ts'], 'dist')
 chmodSync('dist/bin.js', 0o755)
 
-if (existsSync('ui')) {
-  await build({
-    entryPoints: ['ui/inspector.ts', 'ui/inspector.css'],
-    outdir: 'dist/ui',
-    bundle: true,
-    minify: true,
-    target: 'es2022',
-  })
-  for (const name of ['index.html', 'icon.svg']) cpSync(join('ui', name), join('dist/ui', name))
-}
+await build({
+  entryPoints: ['ui/inspector.ts', 'ui/inspector.css'],
+  outdir: 'dist/ui',
+  bundle: true,
+  minify: true,
+  target: 'es2022',
+})
+for (const name of ['index.html', 'icon.svg']) cpSync(join('ui', name), join('dist/ui', name))
 
 const forNode = { bundle: true, platform: 'node', format: 'esm', packages: 'external' }
 await build({ ...forNode, entryPoints: ['src/config/json-schema.ts'], outfile: 'dist/json-schema.js' })

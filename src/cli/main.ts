@@ -16,8 +16,13 @@ export interface Command {
 const COMMANDS = new Map<string, () => Promise<Command>>([
   ['init', () => import('./commands/init.js')],
   ['check', () => import('./commands/check.js')],
+  ['trust', () => import('./commands/trust.js')],
+  ['doctor', () => import('./commands/doctor.js')],
   ['reset', () => import('./commands/reset.js')],
   ['openapi', () => import('./commands/openapi.js')],
+  ['proxy', () => import('./commands/proxy.js')],
+  ['rprox', () => import('./commands/rprox.js')],
+  ['red', () => import('./commands/red.js')],
 ])
 
 export async function main(args: string[]): Promise<void> {

@@ -2,6 +2,7 @@ import type { Settings } from '../config/load.js'
 import { SetupError } from '../files/setup-error.js'
 import { Watched } from '../files/watch.js'
 import { readSettings } from '../server/reload.js'
+import { certificateNames } from '../server/sides/side-config.js'
 import { type Choice, parseChoice } from '../trust/stores.js'
 import { CONFIG_FLAGS, configSourceOf } from './config-source.js'
 import type { Flags, Invocation } from './flags.js'
@@ -15,9 +16,10 @@ export function readTrustFlags(invocation: Invocation): { settings: Settings; ch
   if (operands.length > 0) {
     throw new SetupError(`"${operands[0]}" is not expected here. Name stores with --store, as in --store nss,system.`)
   }
+  const settings = readSettings(configSourceOf(invocation), new Watched())
   return {
     choice: parseChoice(Array.isArray(flags.store) ? flags.store : []),
-    settings: readSettings(configSourceOf(invocation), new Watched()),
+    settings: { ...settings, config: { ...settings.config, hostnames: certificateNames(settings.config) } },
     isIntercept: flags.intercept === true,
   }
 }

@@ -14,7 +14,9 @@ export function headerList(raw: readonly (string | Buffer)[]): HeaderList {
 
 /** Leaves out the headers that are about one connection, among them those that `Connection` names. */
 export function endToEnd(headers: HeaderList): HeaderList {
-  const named = (headerIn(headers, 'connection') ?? '').toLowerCase().split(/\s*,\s*/)
+  const connection = headerIn(headers, 'connection')?.toLowerCase() ?? 'keep-alive'
+  if (connection === 'keep-alive') return headers.filter((header) => !HOP_BY_HOP.test(header[0]))
+  const named = connection.split(/\s*,\s*/)
   return headers.filter(([name]) => !HOP_BY_HOP.test(name) && !named.includes(name.toLowerCase()))
 }
 
@@ -27,4 +29,14 @@ export function headerIn(headers: HeaderList, name: string): string | undefined 
 export function withHeader(headers: HeaderList, name: string, value: string | undefined): HeaderList {
   const others = headers.filter(([each]) => each.toLowerCase() !== name.toLowerCase())
   return value === undefined ? others : [...others, [name, value]]
+}
+
+/** The list without the cookies that `isUnwanted` picks by their `name=value`. */
+export function withoutCookies(headers: HeaderList, isUnwanted: (pair: string) => boolean): HeaderList {
+  return headers.flatMap(([name, value]): HeaderList => {
+    const pairs = /^cookie$/i.test(name) ? value.split(/;\s*/) : []
+    if (!pairs.some(isUnwanted)) return [[name, value]]
+    const others = pairs.filter((pair) => !isUnwanted(pair))
+    return others.length > 0 ? [[name, others.join('; ')]] : []
+  })
 }

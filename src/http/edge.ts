@@ -1,6 +1,4 @@
 import { METHODS } from 'node:http'
-import { isIP } from 'node:net'
-import { hostname } from 'node:os'
 import type { Request, Response } from 'express'
 import helmet from 'helmet'
 import type { Config } from '../config/config.js'
@@ -10,7 +8,7 @@ import { isRead } from '../routing/route.js'
 import { chain, type Stage } from './chain.js'
 import { crossOrigin } from './cross-origin.js'
 import { exchangeOf, trace } from './exchange.js'
-import { bareHost, hostMatches, isLoopback } from './hosts.js'
+import { hostCheck } from './host-check.js'
 import { HttpError } from './http-error.js'
 import { pathOf } from './location.js'
 import { originCheck } from './origins.js'
@@ -21,15 +19,7 @@ type EdgeConfig = Pick<Config, 'cors' | 'gzip' | 'host' | 'hostnames' | 'include
 export function edge(config: EdgeConfig, log: Logger): Stage {
   const extras = config.includeJsonServerMiddlewares
   const isAllowed = originCheck(config.cors ? config.cors.origins : undefined)
-  const ownNames = [...config.hostnames, ...(config.host ? [config.host, hostname(), `${hostname()}.local`] : [])]
-
-  // A page that points its own name at 127.0.0.1 gets past the browser's origin rules. Over HTTPS the certificate stops it.
-  function checkHost(req: Request): void {
-    if ('encrypted' in req.socket || exchangeOf(req).hostIsKnown) return
-    const name = bareHost(req.headers.host ?? 'localhost')
-    if (isLoopback(name) || isIP(name) || ownNames.some((own) => hostMatches(own, name))) return
-    throw new HttpError(403, `This server does not answer to the name "${name}". If it should, add it to "hostnames".`)
-  }
+  const checkHost = hostCheck(config.hostnames, config.host)
 
   function checkOrigin(req: Request): void {
     const { origin } = req.headers
@@ -44,7 +34,7 @@ export function edge(config: EdgeConfig, log: Logger): Stage {
     extras && config.cors && crossOrigin(config.cors, isAllowed),
     extras && config.gzip && compress(),
     function admit(req, _res, next) {
-      checkHost(req)
+      if (!exchangeOf(req).hostIsKnown) checkHost(req)
       checkOrigin(req)
       overrideMethod(req)
       req.query = {}

@@ -23,25 +23,29 @@ export function protectedFiles(
 ): IsProtected {
   const spelled = (path: string): string => realPath(path).normalize().toLowerCase()
   const { certificateFile, certificateKeyFile } = config
-  const named = [
-    source.file,
-    certificateFile,
-    certificateKeyFile,
-    typeof config.mocks === 'string' && config.mocks,
-    ...more,
-  ].flatMap((path) => (path ? [resolveFrom(root, path)] : []))
+  const mocksFile = typeof config.mocks === 'string' && config.mocks
+  const resolve = (): Record<'files' | 'data' | 'folders', string[]> => ({
+    files: [source.file, certificateFile, certificateKeyFile, mocksFile, ...more].flatMap((path) =>
+      path ? [spelled(resolveFrom(root, path))] : [],
+    ),
+    data: database.paths.map(spelled),
+    folders: [state.path, certificateFolder(root), resolveFrom(root, MODULES_FOLDER)].map(spelled),
+  })
+  let known: ReturnType<typeof resolve> | undefined
   return function isProtected(path) {
+    // A symlink may change at any time, so the real paths are kept only for a run of checks with no wait between them.
+    if (!known) queueMicrotask(() => (known = undefined))
+    known ??= resolve()
+    const { files, data, folders } = known
     const file = spelled(path)
-    const data = database.paths.map(spelled)
     const isCopyOf = (original: string): boolean =>
       dirname(original) === dirname(file) && basename(file).replace(/^#/, '').startsWith(basename(original))
-    const folders = [state.path, certificateFolder(root), resolveFrom(root, MODULES_FOLDER)].map(spelled)
     return (
       KEY_FILE.test(file) ||
       basename(file).startsWith(CONFIG_FILE) ||
       file.includes(sep + STATE_FOLDER + sep) ||
       folders.some((folder) => isInside(folder, file)) ||
-      [...named.map(spelled), ...data].some(isCopyOf) ||
+      [...files, ...data].some(isCopyOf) ||
       (data.includes(dirname(file)) && DATA_FILE.test(file))
     )
   }

@@ -1,11 +1,9 @@
 import type { Request } from 'express'
 import type { UpstreamConfig } from '../config/schema/upstream.js'
-import { endToEnd, type HeaderList, withHeader } from '../forwarding/headers.js'
+import { type IsOurs, withoutCredentials } from '../forwarding/destination.js'
+import { endToEnd, type HeaderList, withHeader, withoutCookies } from '../forwarding/headers.js'
 import { exchangeOf } from '../http/exchange.js'
 import { encodePath, splitUrl } from '../routing/path.js'
-
-/** Whether a header, or a cookie by its name, holds a credential of this server. */
-export type IsOwnCredential = (name: string, value: string) => boolean
 
 const OWN_HEADERS = /^(host|origin|referer|x-admin-token|x-mock-sandbox)$/
 
@@ -19,18 +17,12 @@ export function pathToSend(req: Request, base: URL): string {
 }
 
 /** The request's headers, with a module's changes, as the upstream should see them. */
-export function headersToSend(req: Request, config: UpstreamConfig, base: URL, isOwn: IsOwnCredential): HeaderList {
+export function headersToSend(req: Request, config: UpstreamConfig, base: URL, isOwn: IsOurs): HeaderList {
   const given = Object.entries(req.headers).flatMap(
     ([name, value = []]): HeaderList => [value].flat().map((one) => [name, String(one)]),
   )
-  let headers = endToEnd(given).flatMap(([name, value]): HeaderList => {
-    if (name !== 'cookie') return OWN_HEADERS.test(name) || isOwn(name, value) ? [] : [[name, value]]
-    const kept = value.split(/;\s*/).filter((pair) => {
-      const [cookie = '', ...text] = pair.split('=')
-      return cookie !== 'mock-sandbox' && !(cookie === 'sessionID' && isOwn('sessionid', text.join('=')))
-    })
-    return kept.length > 0 ? [[name, kept.join('; ')]] : []
-  })
+  const passed = endToEnd(given).filter(([name]) => !OWN_HEADERS.test(name))
+  let headers = withoutCookies(withoutCredentials(passed, isOwn), (pair) => pair.startsWith('mock-sandbox='))
   const { origin, referer } = req.headers
   const page = referer && URL.canParse(referer) ? new URL(referer) : undefined
   const newOrigin = config.origin ?? (origin && base.origin)

@@ -3,6 +3,7 @@ import type { Settings } from '../config/load.js'
 import type { UpstreamConfig } from '../config/schema/upstream.js'
 import { resolveFrom } from '../files/paths.js'
 import { Client } from '../forwarding/client.js'
+import type { IsOurs } from '../forwarding/destination.js'
 import { gatewayError } from '../forwarding/failure.js'
 import { withHeader } from '../forwarding/headers.js'
 import type { LoopGuard } from '../forwarding/loop.js'
@@ -15,7 +16,7 @@ import { hasBody } from '../http/read-body.js'
 import type { Logger } from '../log/logger.js'
 import { below, normalizePath } from '../routing/path.js'
 import type { RouteInfo } from '../routing/route.js'
-import { headersToSend, type IsOwnCredential, pathToSend } from './outgoing.js'
+import { headersToSend, pathToSend } from './outgoing.js'
 import { record, SPOILS_RECORDING } from './record.js'
 import { headersToReturn } from './returning.js'
 
@@ -23,7 +24,7 @@ export interface UpstreamOptions {
   settings: Settings
   loops: LoopGuard
   log: Logger
-  isOwnCredential: IsOwnCredential
+  isOwnCredential: IsOurs
   /** Reads the certificates in a file. */
   readAuthorities(file: string): string[]
 }
