@@ -11,7 +11,8 @@ import { JSON_SERVER, OURS, REFERENCES, withServer } from './processes.mjs'
 import { dataOf, read, WORKLOADS } from './workloads.mjs'
 
 const SECONDS = Number(process.env.BENCH_SECONDS ?? 5)
-const WARM_UP_SECONDS = 2
+/** The engine optimizes code by how often it has run, so a warm-up is counted in requests, up to a time. */
+const WARM_UP = { most: 10_000, seconds: 8 }
 const STARTS = 9
 
 const folder = mkdtempSync(join(tmpdir(), 'secure-json-server-bench-'))
@@ -50,7 +51,7 @@ function rateOf(server, requests, { warmUp = requests, protocol = 'https', host,
     const url = `${protocol}://127.0.0.1:${port}`
     const session = login && (await ask(`${url}/api/v1/authenticate`, { method: 'POST', headers: login }))
     const headers = { ...(host && { host }), ...(session && { authorization: `Bearer ${session.token}` }) }
-    await measure(url, warmUp, { seconds: WARM_UP_SECONDS, headers })
+    await measure(url, warmUp, { ...WARM_UP, headers })
     return { rate: await measure(url, requests, { seconds: SECONDS, headers, most }), memory: peakMegabytes() }
   })
 }
