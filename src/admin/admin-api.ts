@@ -79,7 +79,7 @@ export function adminApi({ controlsOf, tokenFor, browse }: AdminApiOptions): Adm
     route('GET', '/openapi.json', (controls) => controls.openapi()),
     route('GET', '/status', (controls) => controls.status()),
     route('POST', '/token', async (_controls, req) => ({
-      token: found(await tokenFor(String(req.body.username)), 'user'),
+      token: found(await tokenFor(String(req.body?.username)), 'user'),
     })),
     { path: '/data/:name/*', handle: (req, res, path) => browse(req, res, path.slice('/data'.length)) },
   ]
@@ -93,6 +93,6 @@ function filterIn({ query }: Request): RequestFilter {
 function snapshotIn(req: Request): object {
   const isJson = bodyKindOf(req.headers['content-type']) === 'json'
   const isBraced = /^\s*\{/.test(exchangeOf(req).rawBody?.toString('utf8', 0, 1000) ?? '')
-  if (isBraced || (isJson && Object.keys(req.body).length > 0)) return req.body
+  if (isBraced || (isJson && Object.keys(req.body ?? {}).length > 0)) return req.body
   throw new HttpError(400, 'Send the snapshot as the JSON body, in the shape that GET /__admin/data gives.')
 }

@@ -19,7 +19,9 @@ const ANY = '4242424242'
 export function roleRules(access: readonly AccessRule[], rewrites: Rewrites): RoleRule[] {
   return access.flatMap(({ path, methods, roles }) => {
     const pattern = new Pattern(path, 'subtree')
-    const examples = pattern.examples(ANY).flatMap((example) => [example, `${example.replace(/\/$/, '')}/${ANY}`])
+    // A rule on a prefix covers the rewrites that start below it too.
+    const sources = [pattern, ...rewrites.rules.map((rule) => rule.pattern)].flatMap((each) => each.examples(ANY))
+    const examples = sources.flatMap((example) => [example, `${example.replace(/\/$/, '')}/${ANY}`])
     const targets = examples
       .filter((example) => pattern.test(example))
       .flatMap((example) => [rewrites.apply({ path: example, query: {} }).path].filter((target) => target !== example))

@@ -25,6 +25,8 @@ export interface Settings {
   root: string
   /** The config file, if one was read. */
   file: string | undefined
+  /** Private keys that the config names in a part which this process does not run. */
+  keyFiles?: string[]
   /** The keys that are not ours, for modules. */
   extra: RawConfig
   warnings: string[]

@@ -1,3 +1,5 @@
+import { isAscii, isUtf8 } from 'node:buffer'
+
 /** Headers in their order and their own case. A name may stand more than once. */
 export type HeaderList = [name: string, value: string][]
 
@@ -38,5 +40,22 @@ export function withoutCookies(headers: HeaderList, isUnwanted: (pair: string) =
     if (!pairs.some(isUnwanted)) return [[name, value]]
     const others = pairs.filter((pair) => !isUnwanted(pair))
     return others.length > 0 ? [[name, others.join('; ')]] : []
+  })
+}
+
+/** Node.js garbles a download's name that is sent as raw UTF-8, so it is spelled in the standard's own way. */
+export function withPlainFileName(headers: HeaderList): HeaderList {
+  return headers.map(([name, value]) => {
+    if (name.length !== 19 || name.toLowerCase() !== 'content-disposition') return [name, value]
+    const spelled = value.replace(/filename=(?:"([^"]*)"|([^;]*))/i, (all, quoted?: string, bare = '') => {
+      const bytes = Buffer.from(quoted ?? bare, 'latin1')
+      if (isAscii(bytes)) return all
+      const text = encodeURIComponent(bytes.toString(isUtf8(bytes) ? 'utf8' : 'latin1')).replace(
+        /['()*]/g,
+        (char) => `%${char.charCodeAt(0).toString(16)}`,
+      )
+      return /filename\*=/i.test(value) ? `filename="${text}"` : `filename*=UTF-8''${text}`
+    })
+    return [name, spelled]
   })
 }

@@ -5,7 +5,7 @@ import { exchangeOf } from '../http/exchange.js'
 import { hasBody } from '../http/read-body.js'
 import { throttle } from '../http/throttle.js'
 import type { Incoming } from './client.js'
-import { endToEnd, type HeaderList, headerIn } from './headers.js'
+import { endToEnd, type HeaderList, headerIn, withPlainFileName } from './headers.js'
 
 /** The request's body for sending on: the bytes that were read already, or else the stream. */
 export function bodyToSend(req: IncomingMessage): Buffer | Readable | undefined {
@@ -35,7 +35,7 @@ export function relay(incoming: Incoming, req: IncomingMessage, res: ServerRespo
     join(caller.socket, socket, socketRate)
     return
   }
-  const passed = endToEnd(headers)
+  const passed = withPlainFileName(endToEnd(headers))
   for (const [name] of passed)
     if (name.toLowerCase() !== 'vary' && name.toLowerCase() !== 'set-cookie') res.removeHeader(name)
   for (const [name, value] of passed) res.appendHeader(name, value)

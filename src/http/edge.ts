@@ -46,11 +46,19 @@ export function edge(config: EdgeConfig, log: Logger): Stage {
 
 function safeHeaders(): Stage {
   // HSTS would hold for every port of localhost, and break http://localhost:4200; the other two break its requests.
-  return helmet({
+  const protect = helmet({
     strictTransportSecurity: false,
     contentSecurityPolicy: { directives: { upgradeInsecureRequests: null } },
     crossOriginResourcePolicy: { policy: 'cross-origin' },
   })
+  // Its headers are the same for every request, so its dozen steps are run once.
+  const headers: [string, string][] = []
+  const collector = { setHeader: (...header: [string, string]) => headers.push(header), removeHeader() {} }
+  protect({} as Request, collector as unknown as Response, () => {})
+  return function secure(_req, res, next) {
+    for (const [name, value] of headers) res.setHeader(name, value)
+    next()
+  }
 }
 
 /** Lifts the policies that suit an API from a response that is the user's own page. */

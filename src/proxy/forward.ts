@@ -1,6 +1,6 @@
 import type { IncomingMessage, ServerResponse } from 'node:http'
 import { gatewayError } from '../forwarding/failure.js'
-import { endToEnd, type HeaderList, headerList } from '../forwarding/headers.js'
+import { endToEnd, type HeaderList, headerList, withPlainFileName } from '../forwarding/headers.js'
 import { bodyToSend, relay } from '../forwarding/relay.js'
 import { exchangeOf, trace } from '../http/exchange.js'
 import { hasBody, readBody } from '../http/read-body.js'
@@ -89,7 +89,7 @@ function answer(
   const { status, headers, body } = readResult(hook, () => answerFromRule(response, req.method))
   trace(req, 'rule', hook === 'beforeSendResponse' ? hook : `answered by ${hook}`)
   res.statusCode = status
-  for (const [name, value] of headers) res.appendHeader(name, value)
+  for (const [name, value] of withPlainFileName(headers)) res.appendHeader(name, value)
   res.end(body)
 }
 

@@ -70,7 +70,8 @@ export function departureOf(
   if (options.auth && !headerIn(headers, 'authorization'))
     headers.push(['Authorization', `Basic ${Buffer.from(options.auth).toString('base64')}`])
   const data = change.requestData || detail.requestData
-  const isReplaced = data !== detail.requestData
+  // A rule that edits every body has edited the empty stand-in for a large one, and does not mean to drop it.
+  const isReplaced = data !== detail.requestData && (isHeld || data.length !== 0)
   const bytes = isHeld || isReplaced ? bytesFromRule(data, 'requestData') : undefined
   if (bytes && isReplaced) headers = fitted(headers, bytes)
   else if (!bytes || hasBody(req)) headers = withHeader(headers, 'Content-Length', req.headers['content-length'])

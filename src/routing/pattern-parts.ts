@@ -94,10 +94,15 @@ export function choicesOf({ expression, optional }: Slot, any: string): string[]
 
 /** Puts `any` in place of each class of characters in a piece of a regular expression. */
 export function exampleOf(expression: string, any: string): string {
+  const example = (_all: string, set: string, repeat = ''): string => {
+    const takes = (text: string): boolean => new RegExp(`^${set}+$`, 'i').test(text)
+    if (/[+*]/.test(repeat) && takes(any)) return any
+    return ([...'1abcdefghijklmnopqrstuvwxyz023456789_-'].find(takes) ?? '1').repeat(
+      Number(/\d+/.exec(repeat)?.[0] ?? 1),
+    )
+  }
   return expression
     .replace(/\.\*|\$$/g, '')
-    .replace(/(?:\\[dw]|\[[^\]]*\])([+*]|\{[\d,]+\})?|\.\+/g, (_all, repeat?: string) =>
-      _all === '.+' || /[+*]/.test(repeat ?? '') ? any : '1',
-    )
+    .replace(/(\\[dw]|\[(?:[^\]\\]|\\.)*\]|(?<!\\)\.(?=\+))([+*]|\{[\d,]+\})?/g, example)
     .replace(/\\(\W)/g, '$1')
 }

@@ -8,7 +8,7 @@ import { MODULES_FOLDER } from '../modules/discover.js'
 import { certificateFolder } from '../tls/identity.js'
 import type { Services } from './services.js'
 
-const KEY_FILE = /[-._]key\.pem$|\.(key|p12|pfx)$/
+const KEY_FILE = /(\b|_|priv)key\.pem$|\.(key|p12|pfx)$/
 const DATA_FILE = /\.(jsonc?|json5|ya?ml)(\W.*)?$/
 
 /**
@@ -17,7 +17,7 @@ const DATA_FILE = /\.(jsonc?|json5|ya?ml)(\W.*)?$/
  * @param more The modules' files, and other keys.
  */
 export function protectedFiles(
-  { config, root }: Settings,
+  { config, root, keyFiles = [] }: Settings,
   { source, database, state }: Services,
   more: string[],
 ): IsProtected {
@@ -25,7 +25,7 @@ export function protectedFiles(
   const { certificateFile, certificateKeyFile } = config
   const mocksFile = typeof config.mocks === 'string' && config.mocks
   const resolve = (): Record<'files' | 'data' | 'folders', string[]> => ({
-    files: [source.file, certificateFile, certificateKeyFile, mocksFile, ...more].flatMap((path) =>
+    files: [source.file, certificateFile, certificateKeyFile, mocksFile, ...keyFiles, ...more].flatMap((path) =>
       path ? [spelled(resolveFrom(root, path))] : [],
     ),
     data: database.paths.map(spelled),

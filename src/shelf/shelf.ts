@@ -33,6 +33,8 @@ export class Shelf {
   place(names: string[]): string {
     let place = this.root
     for (const name of names) {
+      if (Buffer.byteLength(name) > 255)
+        throw new HttpError(400, 'A name on the shelf is too long. The limit is 255 bytes.')
       if (!isPlainName(name)) {
         const rule =
           'A name may not start with a dot, end with a dot or a space, or hold / \\ : or a control character.'

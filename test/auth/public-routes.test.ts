@@ -1,6 +1,8 @@
 import { symlinkSync } from 'node:fs'
 import { expect, test } from 'vitest'
-import { basic } from '../support/client.js'
+import { freePort } from '../support/backend.js'
+import { basic, send } from '../support/client.js'
+import { launch } from '../support/command.js'
 import { CONFIG, project } from '../support/project.js'
 import { serve, serveFolder } from '../support/serve.js'
 
@@ -121,4 +123,19 @@ test('what a data script imports, and the mocks file, are not served as files', 
     static: '.',
   })
   for (const name of Object.keys(files)) expect((await api.get(`/${name}`)).status).toBe(401)
+})
+
+test("a listener's key is not served by the proxy command, which does not run that listener", async () => {
+  const rprox = { 1: { cert: 'site/a.crt', key: 'site/a.txt', output: '2' } }
+  const folder = project({
+    'site/a.txt': 'SECRET',
+    'site/privkey.pem': 'SECRET',
+    'site/b.txt': 'fine',
+    [CONFIG]: { static: 'site', rprox },
+  })
+  const port = await freePort()
+  launch(folder, ['proxy', '--port', String(port), '--mock', 'api.shop.test'])
+  const get = (name) => send(`http://127.0.0.1:${port}`, 'GET', `http://api.shop.test/${name}`)
+  await expect.poll(async () => (await get('b.txt')).text).toBe('fine')
+  for (const name of ['a.txt', 'privkey.pem']) expect((await get(name)).status).toBe(404)
 })

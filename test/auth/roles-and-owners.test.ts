@@ -102,6 +102,9 @@ test.each([
   ['/api/v2/reports', { '^/api/(v1|v2)/(.*)': '/$2' }],
   ['^/api/v\\d+/(lines|reports)(/|$)', { '/api/:version/*': '/$2' }],
   ['/api/v1/reports', { '/api/v1/reports': '/reports?open=true' }],
+  ['/admin', { '/admin/monthly/reports': '/reports' }],
+  ['/admin', { '/admin/reports': '/reports?_sort=id' }],
+  ['^/[a-z]{2}/api/reports', { '/:lang/api/*': '/$2' }],
 ])('the rule for %s holds behind the rewrites %j', async (path, privateRoutes) => {
   const { one } = await shop({ access: [{ path, roles: ['manager'] }], privateRoutes })
   for (const url of ['/reports', '/reports/1', '/products?_embed=reports'])

@@ -279,3 +279,31 @@ test('long numbers that a module only carries along keep their digits', async ()
   await server.close()
   expect(folder.read('db.json')).toBe(text.replace('}]', '},{"key":8}]'))
 })
+
+test('writes that a reset has cancelled do not come back into a later save', async () => {
+  const { api, server, folder, log } = await serveProject({ 'db.json': { posts } }, plain)
+  await api.delete('/posts/1')
+  await expect.poll(() => folder.json('db.json').posts).toHaveLength(1)
+  server.reset()
+  await expect.poll(() => folder.json('db.json').posts).toEqual(posts)
+  const saved = { posts: [{ id: 2, title: 'edited' }] }
+  folder.write('db.json', saved)
+  await expect.poll(() => server.getData()).toEqual(saved)
+  expect(log()).not.toContain('Warning')
+})
+
+test('a module may move long numbers, and store an object that only looks like one', async () => {
+  const { server, folder } = await serveProject(
+    { 'db.json': '{"a":[{"id":1,"v":[0.10000000000000001,0.20000000000000001]}]}' },
+    plain,
+  )
+  server.db.get('a[0].v').shift().write()
+  server.db
+    .get('a')
+    .push({ id: 2, n: { digits: '41111111111111111113' } })
+    .write()
+  await server.close()
+  expect(folder.read('db.json')).toBe(
+    '{"a":[{"id":1,"v":[0.20000000000000001]},{"id":2,"n":{"digits":"41111111111111111113"}}]}',
+  )
+})

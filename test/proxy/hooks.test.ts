@@ -91,7 +91,12 @@ test.each([
 
 test('an upload over 20 MB streams, and the hook still steers it', async () => {
   const real = await backend(async (req, res) => res.end(`${req.url} ${Buffer.concat(await req.toArray()).length}`))
-  const rule = { beforeSendRequest: ({ requestData }) => ({ requestOptions: { path: `/held-${requestData.length}` } }) }
+  const rule = {
+    beforeSendRequest: ({ requestData }) => ({
+      requestOptions: { path: `/held-${requestData.length}` },
+      requestData: Buffer.from(requestData),
+    }),
+  }
   const { get } = await serveProxy({ rule })
   expect((await get(real.url, { method: 'POST', body: Buffer.alloc(LARGE) })).text).toBe(`/held-0 ${LARGE}`)
 })

@@ -148,3 +148,13 @@ test('no path or header sends a request to another host, or above the base path'
   }
   expect(strays).toBe(0)
 })
+
+test("a download's name that comes as raw UTF-8 stays readable", async () => {
+  const real = await backend((req) =>
+    req.socket.end(
+      'HTTP/1.1 200 OK\r\nContent-Length: 1\r\nContent-Disposition: attachment; filename="报告.txt"\r\n\r\nx',
+    ),
+  )
+  const { headers } = await (await before(real.url)).api.get('/file')
+  expect(headers['content-disposition']).toBe(`attachment; filename*=UTF-8''${encodeURIComponent('报告.txt')}`)
+})

@@ -1,10 +1,12 @@
 import { messageOf } from '../../files/setup-error.js'
 import { printable } from '../../log/logger.js'
+import { Authority, filesOf } from '../../tls/authority.js'
+import { certificateFolder } from '../../tls/identity.js'
 import { findAnchor } from '../../trust/anchor.js'
 import { type CertificateReport, checkCertificate } from '../../trust/doctor/check-certificate.js'
 import { checkPort } from '../../trust/doctor/check-port.js'
 import { checkStores } from '../../trust/doctor/check-stores.js'
-import { describeFinding } from '../../trust/doctor/finding.js'
+import { describeFinding, type Finding } from '../../trust/doctor/finding.js'
 import { thisMachine } from '../../trust/machine.js'
 import type { Flags, Invocation } from '../flags.js'
 import { readTrustFlags, TRUST_FLAGS } from '../trust-flags.js'
@@ -14,10 +16,21 @@ export const flags: Flags = TRUST_FLAGS
 export async function run(invocation: Invocation): Promise<number> {
   const { settings, choice, isIntercept } = readTrustFlags(invocation)
   const { config } = settings
-  const { findings, certificate }: CertificateReport = config.https
-    ? await checkCertificate(settings)
-    : { findings: [{ level: 'note', topic: 'certificate', text: 'HTTPS is off, so none is needed.' }] }
-  findings.push(await checkPort(config, certificate))
+  const findings: Finding[] = []
+  if (isIntercept) {
+    const isThere = Authority.read(filesOf(certificateFolder(settings.root), 'intercept-ca')) !== undefined
+    if (isThere)
+      findings.push({
+        level: 'ok',
+        topic: 'certificate',
+        text: 'The intercept authority has its key, and has not expired.',
+      })
+  } else {
+    const report: CertificateReport = config.https
+      ? await checkCertificate(settings)
+      : { findings: [{ level: 'note', topic: 'certificate', text: 'HTTPS is off, so none is needed.' }] }
+    findings.push(...report.findings, await checkPort(config, report.certificate))
+  }
   if (config.https || isIntercept) {
     const { anchor, why } = await findAnchor(settings, isIntercept).catch((error: unknown) => ({
       anchor: undefined,

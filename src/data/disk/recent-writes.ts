@@ -1,6 +1,6 @@
 import { equal } from '../../json/values.js'
-import { type Change, type Data, type IdFieldOf, labelOf } from '../store/change.js'
-import { rebase, squash } from '../store/rebase.js'
+import { type Change, type Data, diffRecords, type IdFieldOf, labelOf } from '../store/change.js'
+import { type NetChange, rebase, squash } from '../store/rebase.js'
 import { Store } from '../store/store.js'
 
 const PUT_BACK_MS = 60_000
@@ -20,7 +20,14 @@ export interface Verdict {
 export class RecentWrites {
   #batches: { at: number; changes: readonly Change[] }[] = []
 
-  add(changes: readonly Change[]): void {
+  add(written: readonly Change[], idFieldOf: IdFieldOf): void {
+    // Record by record, a reset can be seen to cancel the writes before it.
+    const changes = written.flatMap((change): Change[] => {
+      const { name, before, after } = change
+      return Array.isArray(before) && Array.isArray(after)
+        ? diffRecords(name, before, after, idFieldOf(name)).changes
+        : [change]
+    })
     this.#batches.push({ at: Date.now(), changes })
     let count = this.#batches.reduce((sum, batch) => sum + batch.changes.length, 0)
     while (count > MAX_CHANGES && this.#batches.length > 1) count -= this.#batches.shift()?.changes.length ?? 0
@@ -29,20 +36,22 @@ export class RecentWrites {
   /** @param known The data that the file held before the save. */
   judge(saved: Data, known: Data, idFieldOf: IdFieldOf): Verdict {
     const store = new Store(saved, idFieldOf)
-    const missing = this.#batches.slice(this.#firstUntraced(store)).flatMap(({ changes }) => changes)
+    const latest = this.#batches.slice(this.#firstUntraced(store)).flatMap(({ changes }) => changes)
+    const effective = new Set(effectsOf(latest).map(labelOf))
+    const missing = latest.filter((change) => effective.has(labelOf(change)))
     const restored = rebase(saved, missing, idFieldOf)
     // An earlier version and nothing else is what `git checkout` or an undo leaves, and is meant.
     const isRevert = restored.conflicts.length === 0 && equal(restored.data, known)
     const unseen = isRevert ? [] : missing
     const handled = new Set(unseen.map(labelOf))
-    const lost = squash(this.#batches.flatMap(({ changes }) => changes)).filter(
+    const lost = effectsOf(this.#batches.flatMap(({ changes }) => changes)).filter(
       (net) => !equal(store.current(net), net.after),
     )
     const forgotten = new Set([...handled, ...lost.map(labelOf)])
     this.#batches = this.#batches
       .map(({ at, changes }) => ({ at, changes: changes.filter((change) => !forgotten.has(labelOf(change))) }))
       .filter(({ changes }) => changes.length > 0)
-    const isUndone = (net: (typeof lost)[number]): boolean =>
+    const isUndone = (net: NetChange): boolean =>
       [undefined, ...net.states].some((state) => equal(state, store.current(net)))
     return { unseen, undone: lost.filter((net) => !handled.has(labelOf(net)) && isUndone(net)) }
   }
@@ -65,4 +74,9 @@ export class RecentWrites {
     }
     return first
   }
+}
+
+/** What the changes come to, without those that cancel out. */
+function effectsOf(changes: Change[]): NetChange[] {
+  return squash(changes).filter(({ states, after }) => !equal(states[0], after))
 }

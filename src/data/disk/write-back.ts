@@ -143,7 +143,7 @@ export class WriteBack {
       )
     })
     if (!isWritten) return false
-    this.#recent.add(this.#pending.splice(0, count))
+    this.#recent.add(this.#pending.splice(0, count), store.idFieldOf)
     this.#journal.rewrite(this.#pending)
     this.#times.first = Date.now()
     this.failure = undefined

@@ -40,11 +40,11 @@ export class ModuleCopy {
 /** What a module has made of a value, as the store should hold it. What it left alone stays the store's very own. */
 export function fromModule(value: unknown, known: Json | undefined, table: Table | undefined): Json | undefined {
   if (value === undefined) return undefined
-  if (!table || !Array.isArray(value)) return withDigits(toJson(value), known)
+  if (!table || !Array.isArray(value)) return withDigits(toJson(value), known, known)
   return Array.from(value, (row: Json, i) => {
     if (equal(table.rows[i], row)) return table.rows[i] as Json
     const stored = table.get(idOf(row, table.idField) ?? '') ?? table.rows[i]
-    const fresh = equal(stored, row) ? row : withDigits(toJson(row), stored)
+    const fresh = equal(stored, row) ? row : withDigits(toJson(row), stored, table.rows)
     return equal(stored, fresh) ? (stored as Json) : fresh
   })
 }
@@ -61,17 +61,28 @@ function forModule(value: Json | undefined): Json {
 }
 
 /** Gives a long number back its digits, where a module has only carried it along: rounded, as text, or cloned. */
-function withDigits(value: Json, known: Json | undefined): Json {
-  if (known instanceof ExactNumber && (value === known.valueOf() || value === known.digits)) return known
-  if (Array.isArray(value)) return value.map((item, i) => withDigits(item, Array.isArray(known) ? known[i] : undefined))
-  if (!isObject(value)) return value
-  const { digits } = value
-  const isClone =
-    typeof digits === 'string' && Object.keys(value).length === 1 && needsExactness(digits) && !isObject(known)
-  if (isClone) return new ExactNumber(digits)
-  for (const [key, item] of Object.entries(value))
-    setOwn(value, key, withDigits(item, isObject(known) ? own(known, key) : undefined))
-  return value
+function withDigits(made: Json, before: Json | undefined, whole: Json | undefined): Json {
+  const nearby = exactNumbersIn(before)
+  const restore = (value: Json, known: Json | undefined): Json => {
+    if (known instanceof ExactNumber && (value === known.valueOf() || value === known.digits)) return known
+    if (typeof value === 'number' && value !== known) return nearby.find((each) => each.valueOf() === value) ?? value
+    if (Array.isArray(value)) return value.map((item, i) => restore(item, Array.isArray(known) ? known[i] : undefined))
+    if (!isObject(value)) return value
+    const { digits } = value
+    const mayBeClone =
+      typeof digits === 'string' && Object.keys(value).length === 1 && needsExactness(digits) && !isObject(known)
+    const original = mayBeClone && exactNumbersIn(whole).find((each) => each.digits === digits)
+    if (original) return original
+    for (const [key, item] of Object.entries(value))
+      setOwn(value, key, restore(item, isObject(known) ? own(known, key) : undefined))
+    return value
+  }
+  return restore(made, before)
+}
+
+function exactNumbersIn(value: Json | undefined): ExactNumber[] {
+  if (value instanceof ExactNumber) return [value]
+  return typeof value === 'object' && value !== null ? Object.values(value).flatMap(exactNumbersIn) : []
 }
 
 function patch(target: JsonObject, before: JsonObject, after: JsonObject): void {

@@ -27,6 +27,7 @@ export function proxyJob(): SideJob {
       const note = describeMistake({ ...locate(['forwardProxy', 'mock']), message: 'is new, which needs a restart.' })
       return {
         ...settings,
+        keyFiles: [...config.listeners, ...config.rprox].flatMap(({ cert, key }) => key ?? cert ?? []),
         warnings: [...settings.warnings, ...(late ? [note] : [])],
         config: {
           ...(hasApi ? { ...config, persist: { ...persist, method: 'memory' } } : withoutApi(config)),
