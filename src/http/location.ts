@@ -1,3 +1,4 @@
+import type { IncomingMessage } from 'node:http'
 import type { Request } from 'express'
 import { encodePath, normalizePath, splitUrl } from '../routing/path.js'
 import { parseQuery, stringifyQuery } from '../routing/query.js'
@@ -33,9 +34,13 @@ function settle(req: Request, path: string, suffix: string): void {
   req.url = exchange.seenUrl = encodePath(path) + suffix
 }
 
+export function protocolOf(req: IncomingMessage): 'http' | 'https' {
+  return 'encrypted' in req.socket ? 'https' : 'http'
+}
+
 /** This server's origin, as the caller spelled it. */
-export function originOf(req: Request): string {
-  return `${'encrypted' in req.socket ? 'https' : 'http'}://${req.headers.host ?? 'localhost'}`
+export function originOf(req: IncomingMessage): string {
+  return `${protocolOf(req)}://${req.headers.host ?? 'localhost'}`
 }
 
 /** The absolute URL that the caller used, without its query. */

@@ -15,12 +15,16 @@ export function etagOf(text: string): string {
   return `"${hash('sha1', text, 'base64url')}"`
 }
 
+export function jsonpCallbackOf({ query }: Request): string | undefined {
+  return 'callback' in query ? valuesOf(query, 'callback')[0] : undefined
+}
+
 /**
  * Sends data as JSON, or as JSONP if the query names a `callback`. A script tag on any site can run JSONP, and would
  * send the login cookie along, so only a caller with no credentials gets it.
  */
 export function answerJson(req: Request, res: Response, value: unknown): void {
-  const callback = 'callback' in req.query && valuesOf(req.query, 'callback')[0]
+  const callback = jsonpCallbackOf(req)
   if (!callback) sendJson(req, res, value)
   else if (!req.user && exchangeOf(req).isPublic) sendJsonp(res, callback, value)
   else if (isRead(req.method))

@@ -2,8 +2,9 @@ import { PLACEHOLDER } from '../config/schema/listeners.js'
 import type { Handler } from '../forwarding/handler.js'
 import { trace } from '../http/exchange.js'
 import { AUTHORITY } from '../http/host-check.js'
+import { protocolOf } from '../http/location.js'
 import { splitUrl } from '../routing/path.js'
-import { pathAndQuery, protocolOf } from './request-line.js'
+import { pathAndQuery } from './request-line.js'
 
 /** Answers every request with a redirect. Its Host header must have been checked. */
 export function redirect(destination: number | string, status = 301): Handler {

@@ -1,10 +1,6 @@
 import type { IncomingMessage } from 'node:http'
 import { HttpError } from '../http/http-error.js'
 
-export function protocolOf(req: IncomingMessage): 'http' | 'https' {
-  return 'encrypted' in req.socket ? 'https' : 'http'
-}
-
 /** The path and query as the caller spelled them. A host in the request line is dropped: it must steer nothing. */
 export function pathAndQuery({ url = '/' }: IncomingMessage): string {
   if (url.startsWith('/')) return url

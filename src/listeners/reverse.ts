@@ -8,8 +8,9 @@ import { LoopGuard } from '../forwarding/loop.js'
 import { bodyToSend, relay } from '../forwarding/relay.js'
 import { exchangeOf, trace } from '../http/exchange.js'
 import { bareHost } from '../http/hosts.js'
+import { protocolOf } from '../http/location.js'
 import { below } from '../routing/path.js'
-import { pathAndQuery, protocolOf } from './request-line.js'
+import { pathAndQuery } from './request-line.js'
 
 export interface ReverseOptions {
   client: Client

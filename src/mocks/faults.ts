@@ -11,7 +11,7 @@ import { pathOf } from '../http/location.js'
 import { sendProblem } from '../http/problem.js'
 import { throttleResponse } from '../http/throttle.js'
 import { Pattern } from '../routing/pattern.js'
-import { type Route, type RouteInfo, takes } from '../routing/route.js'
+import { methodsFor, type Route, type RouteInfo, takes } from '../routing/route.js'
 
 export interface Fault extends Route {
   config: FaultConfig
@@ -37,7 +37,7 @@ export function compileFault(config: FaultConfig): Fault {
   return {
     config,
     pattern: new Pattern(config.path),
-    methods: config.method && config.method !== 'ALL' ? [config.method] : undefined,
+    methods: methodsFor(config.method),
   }
 }
 

@@ -5,7 +5,7 @@ import { equal, isObject, type Json, own } from '../json/values.js'
 import { isCredentialName, maskJson } from '../log/secrets.js'
 import { splitUrl } from '../routing/path.js'
 import { Pattern } from '../routing/pattern.js'
-import { type Route, takesMethod } from '../routing/route.js'
+import { methodsFor, type Route, takesMethod } from '../routing/route.js'
 
 /** A canned answer, and the requests that get it. */
 export class Mock implements Route {
@@ -21,7 +21,7 @@ export class Mock implements Route {
   ) {
     const { path, method, queries = {}, headers = {}, body, name } = config
     this.pattern = new Pattern(path)
-    this.methods = method && method !== 'ALL' ? [method] : undefined
+    this.methods = methodsFor(method)
     this.hasConditions =
       Boolean(this.methods) || body !== undefined || Object.keys({ ...queries, ...headers }).length > 0
     this.label = name ?? `${this.methods?.[0] ?? 'ANY'} ${path}`

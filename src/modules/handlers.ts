@@ -1,7 +1,7 @@
 import type { HandlerEntry } from '../config/schema/modules.js'
 import { SetupError } from '../files/setup-error.js'
 import { Pattern } from '../routing/pattern.js'
-import type { Route } from '../routing/route.js'
+import { methodsFor, type Route } from '../routing/route.js'
 import type { FoundModule } from './discover.js'
 import { type Callable, defaultOf, exportedNames, exportNamed } from './exports.js'
 
@@ -39,7 +39,7 @@ function fromEntry(module: FoundModule, entry: HandlerEntry, index: number): Han
   }
   if (!entry.routeType) return found
   const source = (entry.routeTest ?? entry.route) as string
-  const route = { pattern: new Pattern(source), methods: methodsOf(entry), shown: entry.route ?? source }
+  const route = { pattern: new Pattern(source), methods: methodsFor(entry.routeType), shown: entry.route ?? source }
   return found.map((handler) => ({ ...handler, route }))
 }
 
@@ -58,16 +58,12 @@ function functionsOf({ exports, name, entry: { options } }: FoundModule, entry: 
   })
 }
 
-function methodsOf({ routeType }: HandlerEntry): string[] | undefined {
-  return routeType && routeType !== 'ALL' ? [routeType] : undefined
-}
-
 /** The routes that a module's handlers declare as public. A bare `route` covers the paths below it. */
 export function publicRoutesOf({ entry }: FoundModule): Route[] {
   return entry.handlers.flatMap((handler) => {
     const { isPublic, route, routeTest } = handler
     const pattern = routeTest ? new Pattern(routeTest) : route && new Pattern(route, 'subtree')
-    return isPublic && pattern ? [{ pattern, methods: methodsOf(handler) }] : []
+    return isPublic && pattern ? [{ pattern, methods: methodsFor(handler.routeType) }] : []
   })
 }
 

@@ -1,14 +1,12 @@
 import { codeOf, SetupError, shortPath } from '../files/setup-error.js'
 import type { Logger } from '../log/logger.js'
-import { Authority, ensureCertificateFolder, exclusively, filesOf, savePair } from '../tls/authority.js'
+import { Authority, ensureCertificateFolder, exclusively, filesOf, INTERCEPT_NAME, savePair } from '../tls/authority.js'
 
 export interface InterceptOptions {
   /** The folder for certificates. Undefined for a server that must leave nothing on disk. */
   folder: string | undefined
   log: Logger
 }
-
-export const INTERCEPT_NAME = 'intercept-ca'
 
 export const TRUST_WARNING =
   'Whoever has its key can pose as any website, your bank included, to a device that trusts it. Trust it only on a ' +

@@ -2,7 +2,8 @@ import type { IncomingMessage, ServerResponse } from 'node:http'
 import { HttpError } from '../http/http-error.js'
 import { splitUrl } from '../routing/path.js'
 import type { Authority } from '../tls/authority.js'
-import { INTERCEPT_NAME, TRUST_WARNING } from './intercept-authority.js'
+import { INTERCEPT_NAME } from '../tls/authority.js'
+import { TRUST_WARNING } from './intercept-authority.js'
 import { intercepts, type ProxySetup } from './setup.js'
 
 /** Phones offer to install a `.crt`; command lines want a `.pem`. Both are the same PEM text. */

@@ -3,6 +3,7 @@ import { isIPv6 } from 'node:net'
 import { AUTHORITY } from '../http/host-check.js'
 import { bareHost } from '../http/hosts.js'
 import { HttpError } from '../http/http-error.js'
+import { protocolOf } from '../http/location.js'
 
 /** The server that a request or a tunnel is for. */
 export interface Endpoint {
@@ -48,7 +49,7 @@ export function targetOf(req: IncomingMessage, tunnel: Endpoint | undefined): Ta
   if (tunnel) {
     const host = req.headers.host ?? ''
     if (!AUTHORITY.test(host)) throw new HttpError(400, 'The request needs a Host header with a host name.')
-    return { ...tunnel, protocol: 'encrypted' in req.socket ? 'https' : 'http', host, path }
+    return { ...tunnel, protocol: protocolOf(req), host, path }
   }
   if (authority === undefined) return undefined
   const protocol = secure ? 'https' : 'http'

@@ -23,6 +23,11 @@ export interface ListedRoute extends RouteInfo {
   roles: string[]
 }
 
+/** A route's methods, from the one that the config names. */
+export function methodsFor(method: string | undefined): string[] | undefined {
+  return method && method !== 'ALL' ? [method] : undefined
+}
+
 /** HEAD goes wherever GET does. */
 export function takesMethod(methods: readonly string[] | undefined, method: string): boolean {
   return !methods || methods.includes(method) || (method === 'HEAD' && methods.includes('GET'))

@@ -7,12 +7,12 @@ import { dataStage } from '../data/routes/data-stage.js'
 import { resolveFrom } from '../files/paths.js'
 import { STATE_FOLDER } from '../files/state-folder.js'
 import type { Stage } from '../http/chain.js'
-import { cookieOf } from '../http/cookies.js'
 import { HttpError } from '../http/http-error.js'
 import { moveTo } from '../http/location.js'
 import { controlsFor } from './controls.js'
 import type { Parts } from './parts.js'
 import type { Services } from './services.js'
+import { sandboxNameOf } from './workspaces.js'
 
 export const TOKEN_FILE = 'admin-token'
 
@@ -57,7 +57,7 @@ export function adminFor({ settings, access: { logins }, isProtected }: Parts, s
 
   // Entering a sandbox would make it, and at the limit be refused: no way to free one that is not there.
   function dropSandbox(req: Request, res: Response): void {
-    const name = req.get('X-Mock-Sandbox') ?? cookieOf(req, 'mock-sandbox')
+    const name = sandboxNameOf(req)
     if (name === undefined) throw new HttpError(400, 'Name the sandbox in the header X-Mock-Sandbox.')
     if (workspaces.names.includes(name)) workspaces.drop(workspaces.sandbox(name))
     res.json({ ok: true })

@@ -28,7 +28,6 @@ export class Reloader {
   /** Why the saved files are not in use, if they are not. */
   problem: string | undefined
   pipeline: Pipeline
-  #hadFile: boolean
 
   constructor(
     public parts: Parts,
@@ -36,7 +35,6 @@ export class Reloader {
     private readonly services: Services,
   ) {
     this.pipeline = buildPipeline(parts, services)
-    this.#hadFile = existsSync(services.source.file ?? '')
   }
 
   async check(): Promise<void> {
@@ -45,15 +43,15 @@ export class Reloader {
     await this.watched.settle()
     const { log, source, job } = this.services
     const [old, watched] = [this.parts, new Watched()]
+    const hadFile = old.settings.file !== undefined
     const known = this.watched.paths
     this.watched = watched
     try {
-      const { settings, notes } = keepRestartKeys(readSettings(source, watched, this.#hadFile, job), old.settings)
+      const { settings, notes } = keepRestartKeys(readSettings(source, watched, hadFile, job), old.settings)
       const parts = await buildParts(settings, this.services, watched, old)
       this.pipeline = buildPipeline(parts, this.services)
       this.parts = parts
       this.problem = undefined
-      this.#hadFile ||= existsSync(source.file ?? '')
       log.level = settings.config.logging
       const names = (list: Parts): string => list.modules.list.map(({ name }) => name).join(', ')
       log.info(

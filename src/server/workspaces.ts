@@ -12,6 +12,10 @@ import type { Mock } from '../mocks/mock.js'
 import type { MockState } from '../mocks/mock-stage.js'
 import { TrafficLog } from '../traffic/traffic-log.js'
 
+export function sandboxNameOf(req: Request): string | undefined {
+  return req.get('X-Mock-Sandbox') ?? cookieOf(req, 'mock-sandbox')
+}
+
 /** All that a request can change. The server has one, and each sandbox another. */
 export class Workspace implements MockState, FaultState {
   mocks: Mock[] = []
@@ -59,11 +63,11 @@ export class Workspaces {
 
   /** Puts a request into the sandbox that it names, if any. @throws HttpError */
   enter(req: Request, res: NodeJS.EventEmitter): void {
-    const name = req.headers['x-mock-sandbox'] ?? cookieOf(req, 'mock-sandbox')
+    const name = sandboxNameOf(req)
     if (name === undefined) return
-    const sandbox = this.sandbox(String(name))
+    const sandbox = this.sandbox(name)
     exchangeOf(req).workspace = sandbox
-    exchangeOf(req).steps.push({ stage: 'sandbox', note: String(name) })
+    exchangeOf(req).steps.push({ stage: 'sandbox', note: name })
     req.app = sandbox.app
     sandbox.openRequests++
     res.once('close', () => {

@@ -21,6 +21,9 @@ export interface PairFiles {
   key: string
 }
 
+/** The name of the files of the forward proxy's authority. */
+export const INTERCEPT_NAME = 'intercept-ca'
+
 export function filesOf(folder: string, name: string): PairFiles {
   return { cert: join(folder, `${name}.pem`), key: join(folder, `${name}-key.pem`) }
 }

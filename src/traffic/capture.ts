@@ -1,5 +1,6 @@
 import type { IncomingHttpHeaders, IncomingMessage, OutgoingHttpHeaders, ServerResponse } from 'node:http'
 import { exchangeOf, type Step } from '../http/exchange.js'
+import { originOf } from '../http/location.js'
 
 /** Of each body, this much is kept. */
 export const MAX_BODY_KEPT: number = 64 * 1024
@@ -56,7 +57,7 @@ export function capture(req: IncomingMessage, res: ServerResponse, keep: (captur
       time: Date.now() - duration,
       duration,
       method: req.method ?? 'GET',
-      origin: `${'encrypted' in req.socket ? 'https' : 'http'}://${req.headers.host ?? 'localhost'}`,
+      origin: originOf(req),
       url,
       path: callerPath,
       status: res.headersSent || res.statusCode === 101 ? res.statusCode : 0,

@@ -3,7 +3,7 @@ import { existsSync } from 'node:fs'
 import { join } from 'node:path'
 import { writeWhole } from '../files/durable.js'
 import { codeOf, SetupError, shortPath } from '../files/setup-error.js'
-import { ensureCertificateFolder, exclusively, filesOf } from '../tls/authority.js'
+import { ensureCertificateFolder, exclusively, filesOf, INTERCEPT_NAME } from '../tls/authority.js'
 import { chainShownBy } from '../tls/chain.js'
 import { certificateFiles, certificateFolder, isUsersOwn, localAuthority, type TlsConfig } from '../tls/identity.js'
 import { loadOwnCertificate, readCertificates } from '../tls/own-certificate.js'
@@ -29,7 +29,7 @@ export async function installedAnchors(project: Project, isIntercept: boolean): 
 }
 
 function ourAnchor({ root }: Project, isIntercept: boolean): Found {
-  const file = filesOf(certificateFolder(root), isIntercept ? 'intercept-ca' : 'ca').cert
+  const file = filesOf(certificateFolder(root), isIntercept ? INTERCEPT_NAME : 'ca').cert
   if (existsSync(file)) {
     const certificate = readCertificates(file)[0] as X509Certificate
     return { anchor: { certificate, file, origin: isIntercept ? 'intercept' : 'local' } }

@@ -1,6 +1,6 @@
 import { messageOf } from '../../files/setup-error.js'
 import { printable } from '../../log/logger.js'
-import { Authority, filesOf } from '../../tls/authority.js'
+import { Authority, filesOf, INTERCEPT_NAME } from '../../tls/authority.js'
 import { certificateFolder } from '../../tls/identity.js'
 import { findAnchor } from '../../trust/anchor.js'
 import { type CertificateReport, checkCertificate } from '../../trust/doctor/check-certificate.js'
@@ -18,7 +18,7 @@ export async function run(invocation: Invocation): Promise<number> {
   const { config } = settings
   const findings: Finding[] = []
   if (isIntercept) {
-    const isThere = Authority.read(filesOf(certificateFolder(settings.root), 'intercept-ca')) !== undefined
+    const isThere = Authority.read(filesOf(certificateFolder(settings.root), INTERCEPT_NAME)) !== undefined
     if (isThere)
       findings.push({
         level: 'ok',

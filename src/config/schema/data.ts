@@ -17,5 +17,4 @@ const persistOptions = z.object({
 
 export const persist = z.union([persistOptions, persistMethod.transform((method) => persistOptions.parse({ method }))])
 
-export type CollectionConfig = z.output<typeof collection>
 export type PersistConfig = z.output<typeof persistOptions>

@@ -6,7 +6,7 @@ import { exchangeOf, trace } from '../../http/exchange.js'
 import { HttpError } from '../../http/http-error.js'
 import { callerUrlOf, pathOf } from '../../http/location.js'
 import type { Permit } from '../../http/permit.js'
-import { answerJson } from '../../http/send-json.js'
+import { answerJson, jsonpCallbackOf } from '../../http/send-json.js'
 import { toJson } from '../../json/parse.js'
 import { clone, isObject, type Json, type JsonObject, own, setOwn } from '../../json/values.js'
 import type { Logger } from '../../log/logger.js'
@@ -18,7 +18,7 @@ import { list } from './list.js'
 import { checkVersion, etagWithRelations } from './precondition.js'
 import { Records, stampOwner } from './records.js'
 import { relationsOf } from './relations.js'
-import { type RecordsTarget, type Target, targetOf } from './target.js'
+import { type RecordsTarget, reachOf, type Target, targetOf } from './target.js'
 import { type DataConfig, isInScope, View } from './view.js'
 
 const MAX_DELAY_MS = 60_000
@@ -68,16 +68,13 @@ export function dataStage({ config, storeOf, permit, router, log }: DataStageOpt
     const { req, store } = view
     const { name, parent } = target
     const parentRecord = parent && view.find({ ...parent, method: 'GET', nested: [parent.name, name] })
-    const records = new Records(
-      view,
-      target,
-      parent && parentRecord && own(parentRecord, store.idFieldOf(parent.name)),
-      method,
-    )
+    const scope = view.scope(reachOf(target, method))
     if (parent && !parentRecord) return NOT_FOUND
     if (target.kind === 'list' && method === 'GET') {
-      return { status: 200, data: list(view, target, res, (key) => ignore(req, name, key)) }
+      return { status: 200, data: list(view, target, scope, res, (key) => ignore(req, name, key)) }
     }
+    const parentId = parent && parentRecord && own(parentRecord, store.idFieldOf(parent.name))
+    const records = new Records(view, target, scope, parentId)
     const body = method === 'GET' || method === 'DELETE' ? {} : bodyOf(req)
     if (method === 'POST' && Array.isArray(body)) return { status: 201, data: records.insertAll(body.map(objectIn)) }
     const relate = method === 'GET' && relationsOf(view, name)
@@ -98,8 +95,7 @@ export function dataStage({ config, storeOf, permit, router, log }: DataStageOpt
     if (!target) return next()
     trace(req, 'data', target.kind === 'all' ? 'all collections' : target.name)
     // JSONP is answered as to a stranger, whatever cookie came along.
-    if ('callback' in req.query && isRead(req.method) && exchangeOf(req).isPublic && valuesOf(req.query, 'callback')[0])
-      delete req.user
+    if (jsonpCallbackOf(req) && isRead(req.method) && exchangeOf(req).isPublic) delete req.user
     const { status, data } = answer(new View(req, store, config, permit), target, res)
     // A module may have wrapped one of these to reshape answers. It gets a copy, which it is free to change.
     const wrapped = (['jsonp', 'json'] as const).find((method) => Object.hasOwn(res, method))

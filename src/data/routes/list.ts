@@ -1,6 +1,7 @@
 import type { Request, Response } from 'express'
 import { exchangeOf } from '../../http/exchange.js'
 import { callerUrlOf } from '../../http/location.js'
+import type { Scope } from '../../http/permit.js'
 import type { Json } from '../../json/values.js'
 import { splitUrl } from '../../routing/path.js'
 import { filtersOf, pointingAt } from '../query/filters.js'
@@ -8,14 +9,18 @@ import { pageOf } from '../query/page.js'
 import { select, sortKeysOf } from '../query/select.js'
 import type { Table } from '../store/table.js'
 import { relationsOf } from './relations.js'
-import { type RecordsTarget, reachOf } from './target.js'
+import type { RecordsTarget } from './target.js'
 import type { View } from './view.js'
 
 /** Answers a list from the indexes. json-server's router would copy and scan the whole collection for each one. */
-export function list(view: View, target: RecordsTarget, res: Response, onIgnored: (key: string) => void): Json {
+export function list(
+  view: View,
+  { name, parent }: RecordsTarget,
+  scope: Scope | undefined,
+  res: Response,
+  onIgnored: (key: string) => void,
+): Json {
   const { req, store } = view
-  const { name, parent } = target
-  const scope = view.scope(reachOf(target, 'GET'))
   const relate = relationsOf(view, name)
   const table = store.table(name) as Table
   const { filters, unknown } = filtersOf(req.query, table)

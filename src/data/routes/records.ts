@@ -6,7 +6,7 @@ import { keyText } from '../store/fields.js'
 import type { Table } from '../store/table.js'
 import { checkVersion } from './precondition.js'
 import { removalOf } from './removal.js'
-import { type RecordsTarget, reachOf } from './target.js'
+import type { RecordsTarget } from './target.js'
 import { isInScope, type View } from './view.js'
 
 /** Keeps a record with its owner. Only an admin may give it to someone else. */
@@ -27,11 +27,11 @@ export class Records implements RecordOperations {
   constructor(
     private readonly view: View,
     private readonly target: RecordsTarget,
+    scope: Scope | undefined,
     parentId: Json | undefined,
-    method: string,
   ) {
     const { name, parent } = target
-    this.#scope = view.scope(reachOf(target, method))
+    this.#scope = scope
     this.#table = view.store.table(name) as Table
     this.#link = parent && [view.foreignKeyOf(parent.name), parentId as Json]
   }
